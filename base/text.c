@@ -1,0 +1,70 @@
+#include "base/text.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+char *sb_trim(char *text) {
+    while (isspace((unsigned char)*text))
+        text++;
+    for (size_t n = strlen(text); n > 0 && isspace((unsigned char)text[n - 1]); n--)
+        text[n - 1] = '\0';
+    return text;
+}
+
+char *sb_next_line(char **rest) {
+    char *line = *rest, *end = line + strcspn(line, "\r\n");
+    if (!*line)
+        return NULL;
+    const size_t returns = strspn(end, "\r");
+    *rest = end + (end[returns] == '\n' ? returns + 1 : *end != '\0');
+    *end = '\0';
+    return line;
+}
+
+bool sb_parse_double(const char *text, double *value) {
+    char *end;
+    *value = strtod(text, &end);
+    return end != text && !*end && isfinite(*value) && !strpbrk(text, "xX");
+}
+
+bool sb_parse_integer(const char *text, long *value) {
+    char *end;
+    errno = 0;
+    *value = strtol(text, &end, 10);
+    return end != text && !*end && errno == 0;
+}
+
+bool sb_starts_with(const char *text, const char *prefix) { return strncmp(text, prefix, strlen(prefix)) == 0; }
+
+bool sb_ends_with(const char *text, const char *suffix) {
+    return strlen(text) >= strlen(suffix) && strcmp(text + strlen(text) - strlen(suffix), suffix) == 0;
+}
+
+void sb_list_append(char *list, size_t size, const char *item) {
+    const size_t used = strlen(list);
+    snprintf(list + used, size - used, "%s%s", used ? ", " : "", item);
+}
+
+// The length of the well-formed character at `s` (Unicode, table 3-7), or 0.
+static int utf8_length(const unsigned char *s) {
+    const int length = s[0] < 0x80 ? 1 : s[0] < 0xc2 ? 0 : s[0] < 0xe0 ? 2 : s[0] < 0xf0 ? 3 : s[0] < 0xf5 ? 4 : 0;
+    int low = s[0] == 0xe0 ? 0xa0 : s[0] == 0xf0 ? 0x90 : 0x80, high = s[0] == 0xed ? 0x9f : s[0] == 0xf4 ? 0x8f : 0xbf;
+    for (int i = 1; i < length; i++, low = 0x80, high = 0xbf)
+        if (s[i] < low || s[i] > high)
+            return 0;
+    return length;
+}
+
+char *sb_repair_utf8(char *text) {
+    for (char *s = text; *s;) {
+        const int length = utf8_length((unsigned char *)s);
+        if (length == 0)
+            *s = '?';
+        s += SB_MAX(length, 1);
+    }
+    return text;
+}

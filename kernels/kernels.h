@@ -1,0 +1,87 @@
+// The kernels, as the solver sees them: functions over a range of cells, looked up once by dimension, degree and
+// precision. `void *` arrays hold reals of that precision, with a node's dim components side by side.
+#pragma once
+
+#include "kernels/basis.h"
+#include "kernels/lanes.h"
+#include "kernels/material.h"
+
+// Ranges of cells begin and end at multiples of SB_GROUP. Nodes, points and vertices count with x running fastest.
+typedef struct {
+    int dim;
+    const sb_basis *basis;
+    const sb_index *nodes;        // [cell / SB_GROUP][node][cell % SB_GROUP]: where in a vector the node starts
+    const double *vertices;       // [cell][2^dim][dim]
+    const uint16_t *material;     // [cell], into materials
+    const sb_material *materials;
+} sb_cells;
+
+// Where in sb_cells.nodes a cell's node is.
+static inline size_t sb_node_slot(int cell_nodes, sb_index cell, int node) {
+    return ((size_t)cell / SB_GROUP * cell_nodes + node) * SB_GROUP + (size_t)cell % SB_GROUP;
+}
+
+// One way to apply the tangent. Its cache holds batch_bytes for each batch of sb_lanes cells, counted from cell 0.
+typedef struct {
+    size_t batch_bytes;
+    bool reads_state;        // apply reads the displacement u
+    int flops, point_flops;  // per cell: of apply, and of quadrature
+    void (*linearize)(const sb_cells *cells, sb_range range, const void *u, void *cache);
+    // dst += K(u) src
+    void (*apply)(const sb_cells *cells, sb_range range, const void *cache, const void *u, const void *src, void *dst);
+    // The quadrature loop of apply alone; NULL if reads_state. All cells get the gradients h[point][dim][dim] with
+    // respect to the unit cell, and work[cell] is the sum of h : flux(h) over the points.
+    void (*quadrature)(const sb_cells *cells, sb_range range, const void *cache, const double *h, void *work);
+} sb_tangent_kernel;
+
+// To add a variant, write tangents/NAME.c and list it here: its file, its name, and whether it takes any material.
+#define SB_VARIANTS(X)                                                                                                 \
+    X(scalar, "scalar", false)                                                                                         \
+    X(tensor2, "tensor2", false)                                                                                       \
+    X(tensor4, "tensor4", true)                                                                                        \
+    X(tensor4_ns, "tensor4-ns", true)                                                                                  \
+    X(jacobian, "jacobian", false)                                                                                     \
+    X(recompute, "recompute", false)
+
+#define SB_VARIANT_ENUMERATOR(file, name, any_material) SB_VARIANT_##file,
+typedef enum { SB_VARIANTS(SB_VARIANT_ENUMERATOR) SB_VARIANT_COUNT, SB_VARIANT_AUTO = -1 } sb_variant;
+
+const char *sb_variant_name(sb_variant variant);
+bool sb_variant_takes_any_material(sb_variant variant); // otherwise only neo-hookean
+
+// The other two stages of a tangent's apply, alone. Double only.
+typedef struct {
+    int read_write_flops, sum_factorization_flops; // per cell
+    // dst += src, once for each cell at a node.
+    void (*read_write)(const sb_cells *cells, sb_range range, const double *src, double *dst);
+    // Copies the cells' values to local[batch][dim][node][lane].
+    void (*extract)(const sb_cells *cells, sb_range range, const double *src, double *local);
+    // work[cell] = v . G^T G v, where v is the cell's part of local, and G gives its gradients in the unit cell.
+    void (*sum_factorization)(const sb_cells *cells, sb_range range, const double *local, double *work);
+} sb_stage_kernels;
+
+typedef struct {
+    double energy;  // the integral of the strain energy
+    bool inverted;  // J is not positive at some point, and the results mean nothing
+} sb_strain_summary;
+
+// force += the internal force at u, and adds to the summary. Double only.
+typedef void sb_residual_kernel(const sb_cells *cells, sb_range range, const double *u, double *force,
+                                sb_strain_summary *summary);
+
+// Adds each node's dim x dim block of K(u): (xx, yy, zz) to diagonal, and (yz, xz, xy) or (xy, 0) to off_diagonal.
+typedef void sb_diagonal_kernel(const sb_cells *cells, sb_range range, const void *u, void *diagonal,
+                                void *off_diagonal);
+
+// Hands out the cells' matrices, the dim rows of one node at a time. The entry of row r, node j and component c is
+// rows[((r * dim + c) * cell_nodes + j) * stride]. Double only.
+typedef void sb_row_sink(void *context, sb_index cell, int node, const double *rows, int stride);
+typedef void sb_cell_matrix_kernel(const sb_cells *cells, sb_range range, const double *u, sb_row_sink *sink,
+                                   void *context);
+
+// Each gives NULL for a specialisation that this build leaves out.
+const sb_tangent_kernel *sb_tangent_kernel_find(sb_variant variant, int dim, int degree, sb_precision precision);
+const sb_stage_kernels *sb_stage_kernels_find(int dim, int degree);
+sb_residual_kernel *sb_residual_kernel_find(int dim, int degree);
+sb_diagonal_kernel *sb_diagonal_kernel_find(int dim, int degree, sb_precision precision);
+sb_cell_matrix_kernel *sb_cell_matrix_kernel_find(int dim, int degree);

@@ -1,0 +1,31 @@
+// The SIMD width of this build: what -march gives, or one lane with SB_SCALAR.
+#pragma once
+
+#include "base/index.h"
+
+#if defined(SB_SCALAR)
+#define SB_VECTOR_BYTES 0
+#define SB_SIMD_NAME "scalar"
+#elif defined(__AVX512F__) && defined(__AVX512VL__) && defined(__AVX512DQ__)
+#define SB_VECTOR_BYTES 64
+#define SB_SIMD_NAME "avx512"
+#elif defined(__AVX2__)
+#define SB_VECTOR_BYTES 32
+#define SB_SIMD_NAME "avx2"
+#else
+#define SB_VECTOR_BYTES 16
+#define SB_SIMD_NAME "128-bit"
+#endif
+
+// Cells are stored in groups of SB_GROUP: one batch in float, two in double.
+enum { SB_GROUP = SB_VECTOR_BYTES ? SB_VECTOR_BYTES / 4 : 1 };
+
+typedef enum { SB_DOUBLE, SB_FLOAT } sb_precision;
+
+static inline size_t sb_real_bytes(sb_precision precision) {
+    return precision == SB_DOUBLE ? sizeof(double) : sizeof(float);
+}
+
+static inline int sb_lanes(sb_precision precision) {
+    return SB_VECTOR_BYTES ? SB_VECTOR_BYTES / (int)sb_real_bytes(precision) : 1;
+}

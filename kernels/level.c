@@ -1,0 +1,87 @@
+// Vector operations and smoothing on a multigrid level.
+#include "kernels/level_kernels.h"
+#include "kernels/patch_transfer.h"
+#include "kernels/tensor.h"
+
+static bool invert_blocks(sb_range nodes, const void *diagonal, const void *off_diagonal, const uint8_t *fixed,
+                          bool pointwise, const sb_block_inverse *inverse) {
+    bool definite = true;
+    for (sb_index node = nodes.begin; node < nodes.end; node++) {
+        // In double, since a determinant is the cube of a stiffness. A fixed component stands in as a unit row.
+        double a[3][3] = {{1}, {0, 1}, {0, 0, 1}}, cofactor[3][3];
+        UNROLLED (s, SYM) {
+            const int i = voigt_row(s), j = voigt_column(s);
+            if (!(fixed[node] & (1 << i | 1 << j)) && (i == j || !pointwise))
+                a[i][j] = a[j][i] = ((const real *)(i == j ? diagonal : off_diagonal))[node * DIM + s % DIM];
+        }
+        UNROLLED (i, 3)
+            UNROLLED (j, 3)
+                cofactor[i][j] = a[(i + 1) % 3][(j + 1) % 3] * a[(i + 2) % 3][(j + 2) % 3] -
+                                 a[(i + 1) % 3][(j + 2) % 3] * a[(i + 2) % 3][(j + 1) % 3];
+        const double determinant = a[0][0] * cofactor[0][0] + a[0][1] * cofactor[0][1] + a[0][2] * cofactor[0][2];
+        definite &= a[0][0] > 0 && cofactor[2][2] > 0 && determinant > 0;
+        UNROLLED (s, SYM) {
+            const int i = voigt_row(s), j = voigt_column(s);
+            ((real *)inverse->entries[s])[node] = fixed[node] & (1 << i | 1 << j) ? 0 : (real)(cofactor[i][j] / determinant);
+        }
+    }
+    return definite;
+}
+
+INLINE void chebyshev_loop(sb_range nodes, const sb_chebyshev_step *step, const bool has_x, const bool has_previous) {
+    const real momentum = (real)step->momentum, factor = (real)step->step;
+    const real *b = step->b, *x = step->x, *product = step->product, *inverse[SYM];
+    real *next = step->next;
+    UNROLLED (s, SYM)
+        inverse[s] = step->inverse->entries[s];
+    INDEPENDENT_ITERATIONS
+    for (ptrdiff_t node = nodes.begin; node < nodes.end; node++) {
+        real residual[DIM];
+        UNROLLED (j, DIM)
+            residual[j] = has_x ? b[node * DIM + j] - product[node * DIM + j] : b[node * DIM + j];
+        UNROLLED (i, DIM) {
+            const ptrdiff_t at = node * DIM + i;
+            real correction = 0;
+            UNROLLED (j, DIM)
+                correction += inverse[voigt(i, j)][node] * residual[j];
+            const real kept = !has_x ? 0 : x[at] + momentum * (has_previous ? x[at] - next[at] : x[at]);
+            next[at] = kept + factor * correction;
+        }
+    }
+}
+
+static void chebyshev(sb_range nodes, const sb_chebyshev_step *step) {
+    if (!step->x)
+        chebyshev_loop(nodes, step, false, false);
+    else if (step->previous_is_zero)
+        chebyshev_loop(nodes, step, true, false);
+    else
+        chebyshev_loop(nodes, step, true, true);
+}
+
+static void combine(sb_range nodes, double a, const void *x, double b, void *y) {
+    const real *restrict in = x;
+    real *restrict out = y;
+    for (sb_index i = nodes.begin * DIM; i < nodes.end * DIM; i++)
+        out[i] = (real)a * in[i] + (real)b * out[i];
+}
+
+static double dot_product(sb_range nodes, const void *x, const void *y) {
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (sb_index i = nodes.begin * DIM; i < nodes.end * DIM; i++)
+        sum += (double)((const real *)x)[i] * ((const real *)y)[i];
+    return sum;
+}
+
+static void from_double(sb_range nodes, double factor, const double *x, void *y) {
+    for (sb_index i = nodes.begin * DIM; i < nodes.end * DIM; i++)
+        ((real *)y)[i] = (real)(factor * x[i]);
+}
+
+static void to_double(sb_range nodes, double factor, const void *x, double *y) {
+    for (sb_index i = nodes.begin * DIM; i < nodes.end * DIM; i++)
+        y[i] = factor * ((const real *)x)[i];
+}
+
+const sb_level_kernels PER_DIM(sb_level) = {invert_blocks, chebyshev, combine, dot_product, from_double, to_double, prolongate, restrict_};

@@ -1,0 +1,35 @@
+// Between global vectors and the nodal values of a batch of cells.
+#pragma once
+
+#include "kernels/kernels.h"
+#include "kernels/stream.h"
+#include "kernels/transpose.h"
+
+// N nodes and N quadrature points in each direction.
+enum { N = SB_DEGREE + 1, LAYER = N * N, POINTS = DIM == 2 ? LAYER : LAYER * N };
+
+typedef vec field[POINTS]; // one component, at the nodes or at the points
+
+enum { READ_WRITE_FLOPS = DIM * POINTS };
+
+INLINE const sb_index *batch_nodes(const sb_cells *cells, sb_index first) {
+    return cells->nodes + sb_node_slot(POINTS, first, 0);
+}
+
+INLINE void read_batch(const sb_index *nodes, const real *vector, field u[DIM], stream *s) {
+    for (int i = 0; i < POINTS; i++) {
+        vec node[3];
+        load_nodes(vector, nodes + i * SB_GROUP, node);
+        UNROLLED (c, DIM)
+            u[c][i] = node[c];
+        stream_advance(s, s->per_node);
+    }
+}
+
+INLINE void add_batch(const sb_index *nodes, real *vector, const field u[DIM], stream *s) {
+    for (int i = 0; i < POINTS; i++) {
+        const vec node[3] = {u[0][i], u[1][i], u[DIM - 1][i]};
+        add_to_nodes(vector, nodes + i * SB_GROUP, node);
+        stream_advance(s, s->per_node);
+    }
+}

@@ -1,0 +1,24 @@
+// The flux of the paper's law, for the variants that are written for it alone.
+//
+// With g = h K the spatial gradient, c1 = mu - 2 lambda ln J and tau = mu b - c1 I, the increment is
+//   g tau + c1 (g + g^T) + 2 lambda tr(g) I  =  g (mu b) + c1 g^T + 2 lambda tr(g) I,
+// and K (mu b) K^T = mu (dxi/dX) (dxi/dX)^T does not depend on the deformation at all.
+#pragma once
+
+#include "kernels/tangent.h"
+
+INLINE vec neo_hookean_c1(const cell_state *cell, const point_state *point) {
+    return cell->moduli[SB_MU] - 2 * cell->moduli[SB_LAMBDA] * point->strain.log_j;
+}
+
+// flux = h m + (c1 g^T + c2 tr(g) I) k^T, with g = h k. The caller puts the point's volume into m, and into k or c1, c2.
+enum { NEO_HOOKEAN_FLOPS = MULTIPLY_FLOPS + DIM + DIM2 + DIM + COMBINE_FLOPS };
+INLINE void neo_hookean_flux(const symmetric m, const tensor k, vec c1, vec c2, const tensor h, tensor flux) {
+    tensor g, s;
+    multiply(h, k, g);
+    const vec pressure = c2 * (DIM == 2 ? g[0][0] + g[1][1] : g[0][0] + g[1][1] + g[DIM - 1][DIM - 1]);
+    UNROLLED (i, DIM)
+        UNROLLED (j, DIM)
+            s[i][j] = i == j ? c1 * g[i][i] + pressure : c1 * g[j][i];
+    combine(h, m, s, k, flux);
+}
