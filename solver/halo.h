@@ -1,0 +1,35 @@
+// Exchange between owned nodes and their ghosts. Threads are treated as ranks are: each has ghosts of its own for the
+// nodes that it touches but does not own, so no two threads ever write to the same place.
+#pragma once
+
+#include "kernels/lanes.h"
+
+typedef struct sb_halo sb_halo;
+
+// What a thread asks of a node's owner.
+typedef struct {
+    sb_count key;
+    int owner;  // a rank, which may be this one
+    int thread; // that asks
+    sb_index node;
+} sb_ghost;
+
+// The owner's answer: which of its threads has the node, and where.
+typedef void sb_halo_locator(void *context, sb_count key, int *thread, sb_index *node);
+
+// Collective.
+sb_halo *sb_halo_create(int dim, const sb_ghost *ghosts, sb_index n_ghosts, sb_halo_locator *locate, void *context);
+void sb_halo_destroy(sb_halo *halo);
+
+// Replaces a thread's nodes, both owned and ghost, by new_index[node].
+void sb_halo_renumber(sb_halo *halo, int thread, const sb_index *new_index);
+
+// All threads of a parallel region call these, for at most one import followed by one export. Import copies owned
+// values to the ghosts, and export adds the ghosts' values to the owners.
+void sb_halo_import_begin(sb_halo *halo, int thread, sb_precision precision, const void *vector);
+void sb_halo_import_end(sb_halo *halo, int thread, sb_precision precision, void *vector);
+void sb_halo_export_begin(sb_halo *halo, int thread, sb_precision precision, const void *vector);
+void sb_halo_export_end(sb_halo *halo, int thread, sb_precision precision, void *vector);
+
+// After that region: waits until the messages have left. Returns the seconds that thread 0 spent in all of this.
+double sb_halo_complete(sb_halo *halo);

@@ -1,0 +1,177 @@
+#include "solver/plan.h"
+
+#include <math.h>
+
+#include "base/map.h"
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "solver/hierarchy.h"
+#include "solver/linear.h"
+#include "solver/tangent.h"
+
+static double dofs_of(const sb_grid *grid) { return grid->mesh->dim * sb_grid_nodes(grid); }
+
+double sb_space_bytes(const sb_grid *grid) {
+    const int dim = grid->mesh->dim;
+    const size_t per_cell = sb_power(grid->degree + 1, dim) * sizeof(sb_index) + (dim * sizeof(double) << dim) + sizeof(sb_cell) + 2;
+    return sb_grid_cells(grid) * (double)per_cell + sb_grid_nodes(grid) * (sizeof(sb_count) + 1);
+}
+
+double sb_tangent_bytes(const sb_grid *grid, sb_variant variant, sb_precision precision) {
+    const sb_tangent_kernel *kernel = sb_tangent_kernel_find(variant, grid->mesh->dim, grid->degree, precision);
+    return !kernel ? 0 : sb_grid_cells(grid) * (double)kernel->batch_bytes / sb_lanes(precision) +
+                         kernel->reads_state * dofs_of(grid) * (double)sb_real_bytes(precision);
+}
+
+// Along a line of cells, each adds (p + 1)^2 - 1 pairs of nodes.
+double sb_matrix_entries(const sb_grid *grid) {
+    const int dim = grid->mesh->dim;
+    return dofs_of(grid) * dim * sb_power(grid->degree + 2, dim);
+}
+
+double sb_matrix_bytes(const sb_grid *grid) {
+    return sb_matrix_entries(grid) * (sizeof(double) + (double)sizeof(sb_index) / grid->mesh->dim);
+}
+
+// A PETSc copy takes 12 bytes per entry. The rest, for coarser levels and their set-up, is fitted to measured peaks.
+static double algebraic_bytes(const sb_grid *grid, sb_algebraic_method method) {
+    const double per_entry[] = {[SB_ALGEBRAIC_DIRECT] = 12, [SB_ALGEBRAIC_ML] = 26, [SB_ALGEBRAIC_GAMG] = 26, [SB_ALGEBRAIC_HYPRE] = 60};
+    return sb_matrix_bytes(grid) + per_entry[method] * sb_matrix_entries(grid);
+}
+
+static void add_multigrid(const sb_problem *problem, const sb_settings *settings, sb_footprint *footprint) {
+    const int dim = problem->mesh->dim;
+    sb_hierarchy hierarchy;
+    sb_hierarchy_init(&hierarchy, sb_problem_grid(problem), settings);
+    for (int l = 0; l < hierarchy.n_levels; l++) {
+        const sb_grid *grid = &hierarchy.grids[l];
+        const sb_variant variant = sb_variant_resolve(settings->variant, problem, grid->degree);
+        const double vectors = 4 + (dim + 1) / 2.; // b, x, the smoother's two and its inverse blocks
+        footprint->distributed += sb_tangent_bytes(grid, variant, settings->level_precision) +
+                                  vectors * dofs_of(grid) * (double)sb_real_bytes(settings->level_precision);
+        if (l > 0) // the space, and the patches that lead to it
+            footprint->distributed += sb_space_bytes(grid) + sizeof(sb_index) * (sb_grid_cells(grid - 1) + sb_grid_cells(grid)) * sb_power(grid[-1].degree + 1, dim);
+    }
+    const sb_grid *last = &hierarchy.grids[hierarchy.n_levels - 1];
+    if (hierarchy.coarse_solver != SB_COARSE_CHEBYSHEV)
+        footprint->distributed += algebraic_bytes(last, hierarchy.coarse_solver == SB_COARSE_AMG ? SB_ALGEBRAIC_GAMG : SB_ALGEBRAIC_DIRECT);
+    if (hierarchy.coarse_solver == SB_COARSE_DIRECT) // copies of the matrix, and the fill of nested dissection
+        footprint->replicated += 24 * sb_matrix_entries(last) + dofs_of(last) * (dim == 2 ? 50 * log2(dofs_of(last)) : 160 * cbrt(dofs_of(last)));
+    sb_hierarchy_clear(&hierarchy);
+}
+
+sb_footprint sb_solve_footprint(const sb_problem *problem, const sb_settings *settings) {
+    const sb_grid grid = sb_problem_grid(problem);
+    const double libraries = 45e6, per_coarse_cell = 700;
+    const int vectors = 7 + (settings->exact_newton ? 1 : SB_MIN(problem->steps, 4)); // Newton's, CG's, and the path
+    sb_footprint footprint = {sb_space_bytes(&grid) + vectors * dofs_of(&grid) * sizeof(double), libraries + per_coarse_cell * problem->mesh->n_cells};
+    if (sb_solver_is_matrix_free(settings->solver)) {
+        footprint.distributed += sb_tangent_bytes(&grid, sb_variant_resolve(settings->variant, problem, grid.degree), SB_DOUBLE);
+        add_multigrid(problem, settings, &footprint);
+    } else {
+        footprint.distributed += algebraic_bytes(&grid, sb_solver_method(settings->solver));
+    }
+    return footprint;
+}
+
+bool sb_check_index_range(const sb_grid *grid, int ranks, sb_error *error) {
+    const double limit = 0.8 * SB_INDEX_MAX; // leaves room for ghosts
+    if (!sb_grid_is_representable(grid))
+        return SB_FAIL(error, "refinement %d gives %.3g DoFs, which is past the 64-bit index range", grid->refine, dofs_of(grid));
+    if (dofs_of(grid) / ranks > limit)
+        return SB_FAIL(error, "refinement %d gives %.3g DoFs, which is past the 32-bit index range of a rank: it takes at least %.0f ranks",
+                       grid->refine, dofs_of(grid), ceil(dofs_of(grid) / limit));
+    return true;
+}
+
+bool sb_check_memory(sb_footprint footprint, sb_error *error) {
+    const double needed = (footprint.distributed / sb_ranks() + footprint.replicated) * sb_node_ranks(), available = sb_memory_available();
+    return sb_agree(needed <= 0.92 * available || SB_FAIL(error, "it needs about %.3g GB of memory on a node, and %.3g GB are available", needed / 1e9, available / 1e9), error);
+}
+
+bool sb_solve_check(const sb_problem *problem, const sb_settings *settings, sb_error *error) {
+    const sb_grid grid = sb_problem_grid(problem);
+    return sb_variant_check(settings->variant, problem, error) && sb_check_index_range(&grid, sb_ranks(), error) &&
+           sb_check_memory(sb_solve_footprint(problem, settings), error) &&
+           (sb_solver_is_matrix_free(settings->solver) ||
+            sb_algebraic_check(sb_solver_method(settings->solver), dofs_of(&grid), sb_matrix_entries(&grid) / sb_ranks(), error));
+}
+
+typedef struct {
+    double owned, ghosts; // nodes
+    int n_sources, *sources; // the ranks that own its ghosts
+} census;
+
+// A cell owns the nodes on its high sides. If the cell diagonally below it is in the same stretch, so is every owner of
+// its other nodes, and nothing more need be looked at.
+static bool is_inner(const sb_grid *grid, sb_stretch stretch, sb_cell cell) {
+    for (int a = 0; a < grid->mesh->dim; a++)
+        if (--cell.origin[a] < 0 || cell.origin[a] == (1 << grid->refine) - 2)
+            return false;
+    return sb_grid_position(grid, cell) >= stretch.begin;
+}
+
+// One node stands for each entity of a cell, since all nodes of an entity have the same owner.
+static census take_census(const sb_problem *problem, int rank, int ranks) {
+    const sb_grid grid = {problem->mesh, problem->refine, 2, NULL};
+    const sb_stretch curve = sb_grid_curve(&grid), stretch = sb_stretch_share(curve, rank, ranks);
+    const int dim = grid.mesh->dim, entities = sb_power(3, dim);
+    census c = {0};
+    sb_map ghosts = {0}, sources = {0};
+    for (sb_count position = stretch.begin; position < stretch.end; position++) {
+        const sb_cell cell = sb_grid_finest_cell(&grid, position);
+        if (is_inner(&grid, stretch, cell)) {
+            c.owned += sb_power(problem->degree, dim);
+            continue;
+        }
+        for (int entity = 0; entity < entities; entity++) {
+            const int node[3] = {entity % 3, entity / 3 % 3, entity / 9};
+            const int nodes = sb_power(problem->degree - 1, (node[0] == 1) + (node[1] == 1) + (node[2] == 1));
+            const sb_count key = sb_grid_node_key(&grid, cell, node), owner = sb_grid_node_owner(&grid, key);
+            const sb_index known = (sb_index)ghosts.size;
+            c.owned += owner == position ? nodes : 0;
+            if (nodes == 0 || sb_stretch_has(stretch, owner) || sb_map_insert(&ghosts, key, known) != known)
+                continue;
+            c.ghosts += nodes;
+            const int source = sb_stretch_part(curve, owner, ranks);
+            if (sb_map_insert(&sources, source, c.n_sources) == c.n_sources)
+                SB_APPEND(c.sources, c.n_sources, source);
+        }
+    }
+    sb_map_clear(&ghosts), sb_map_clear(&sources);
+    return c;
+}
+
+static void include(sb_spread *spread, double value, int rank, int ranks) {
+    spread->low = rank == 0 ? value : fmin(spread->low, value);
+    spread->high = fmax(spread->high, value);
+    spread->mean += value / ranks;
+}
+
+sb_plan sb_plan_partition(const sb_problem *problem, const sb_settings *settings, int ranks) {
+    const sb_grid grid = sb_problem_grid(problem);
+    const sb_footprint footprint = sb_solve_footprint(problem, settings);
+    const double nodes = sb_grid_nodes(&grid), cells = sb_grid_cells(&grid);
+    census *all = sb_alloc(ranks, sizeof *all);
+#pragma omp parallel for schedule(dynamic)
+    for (int rank = 0; rank < ranks; rank++)
+        all[rank] = take_census(problem, rank, ranks);
+    int *served = sb_alloc(ranks, sizeof *served); // owners come first on the curve, so no two ranks serve each other
+    for (int rank = 0; rank < ranks; rank++)
+        for (int s = 0; s < all[rank].n_sources; s++)
+            served[all[rank].sources[s]]++;
+    sb_plan plan = {0};
+    for (int rank = 0; rank < ranks; rank++) {
+        const sb_stretch stretch = sb_stretch_share(sb_grid_curve(&grid), rank, ranks);
+        const double own_cells = (double)(stretch.end - stretch.begin);
+        const double share = (2 * own_cells / cells + (all[rank].owned + all[rank].ghosts) / nodes) / 3; // a third is in vectors
+        include(&plan.cells, own_cells, rank, ranks);
+        include(&plan.dofs, all[rank].owned * grid.mesh->dim, rank, ranks);
+        include(&plan.ghost_dofs, all[rank].ghosts * grid.mesh->dim, rank, ranks);
+        include(&plan.neighbours, all[rank].n_sources + served[rank], rank, ranks);
+        include(&plan.bytes, share * footprint.distributed + footprint.replicated, rank, ranks);
+        free(all[rank].sources);
+    }
+    free(all), free(served);
+    return plan;
+}

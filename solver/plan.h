@@ -1,0 +1,38 @@
+// What a problem will take, worked out without building its fine mesh. All of these figures are modelled.
+#pragma once
+
+#include "solver/problem.h"
+#include "solver/settings.h"
+
+// Bytes, summed over ranks, leaving out ghosts and the processes' own size.
+double sb_space_bytes(const sb_grid *grid);
+double sb_tangent_bytes(const sb_grid *grid, sb_variant variant, sb_precision precision);
+double sb_matrix_entries(const sb_grid *grid);
+double sb_matrix_bytes(const sb_grid *grid);
+
+typedef struct {
+    double distributed; // bytes that the ranks share out
+    double replicated;  // bytes that each needs: the coarse mesh, the coarse factorization and the libraries
+} sb_footprint;
+
+sb_footprint sb_solve_footprint(const sb_problem *problem, const sb_settings *settings);
+
+// Whether a rank's DoFs stay within 32-bit indices, and the grid's keys within 64 bits.
+bool sb_check_index_range(const sb_grid *grid, int ranks, sb_error *error);
+
+// Collective: whether that much more fits into the memory of every node.
+bool sb_check_memory(sb_footprint footprint, sb_error *error);
+
+// Collective: both of these, and what the settings ask of PETSc.
+bool sb_solve_check(const sb_problem *problem, const sb_settings *settings, sb_error *error);
+
+typedef struct {
+    double low, mean, high; // over the ranks
+} sb_spread;
+
+typedef struct {
+    sb_spread cells, dofs, ghost_dofs, neighbours, bytes;
+} sb_plan;
+
+// Goes through the partition that a run on that many ranks would use.
+sb_plan sb_plan_partition(const sb_problem *problem, const sb_settings *settings, int ranks);

@@ -1,0 +1,44 @@
+// How a problem is solved.
+#pragma once
+
+#include "kernels/kernels.h"
+
+#define SB_SOLVERS(X) X(GMG, "gmg") X(GMG_PAPER, "gmg-paper") X(AMG_ML, "amg-ml") X(AMG_GAMG, "amg-gamg") X(AMG_HYPRE, "amg-hypre")
+
+#define SB_SOLVER_ENUMERATOR(id, name) SB_SOLVER_##id,
+typedef enum { SB_SOLVERS(SB_SOLVER_ENUMERATOR) SB_SOLVER_COUNT } sb_solver;
+
+typedef enum { SB_COARSE_AUTO, SB_COARSE_DIRECT, SB_COARSE_AMG, SB_COARSE_CHEBYSHEV } sb_coarse_solver;
+
+typedef struct {
+    sb_solver solver;
+    sb_variant variant;
+
+    bool exact_newton;
+    double residual_tolerance; // of the step's load increment
+    double update_tolerance;   // of the displacement
+    double linear_tolerance;   // of exact Newton
+    int max_newton_iterations, max_cg_iterations;
+    bool reuse; // keep the preconditioner across Newton steps while that pays
+
+    // Geometric multigrid
+    sb_precision level_precision;
+    bool adaptive_coarsening; // in h and p, by the cells' shapes; otherwise in h alone, down to the coarse mesh
+    bool pointwise;           // the smoother inverts the diagonal, not its blocks
+    int smoother_degree;      // or 0, to choose for each level
+    int smoothing_steps;      // before and after the coarse correction
+    double smoothing_range[2]; // as multiples of the largest eigenvalue; the lower may be 0, to suit the degree
+    int eigenvalue_iterations;
+    sb_coarse_solver coarse_solver;
+    double coarse_tolerance; // of the Chebyshev coarse solver
+
+    double aggregation_threshold; // of ML
+} sb_settings;
+
+const char *sb_solver_name(sb_solver solver);
+
+static inline bool sb_solver_is_matrix_free(sb_solver solver) {
+    return solver == SB_SOLVER_GMG || solver == SB_SOLVER_GMG_PAPER;
+}
+
+sb_settings sb_settings_default(sb_solver solver);

@@ -1,0 +1,36 @@
+// A whole solve: set-up, load steps and results. All of it is collective.
+#pragma once
+
+#include "solver/newton.h"
+
+// Each may be NULL.
+typedef struct {
+    void (*attempt)(void *context, int step, double load, const char *last_failure);
+    void (*iteration)(void *context, const sb_newton_progress *progress);
+    // After each of the problem's load steps, and after a part of one if that is where the solve ends. Returning false
+    // ends the solve with that error.
+    bool (*step)(void *context, const sb_space *space, const double *u, double load, sb_error *error);
+    void (*phase)(const char *from, const char *to); // as sb_profile.announce
+    void *context;
+} sb_observer;
+
+// The state is that of the last load at which Newton converged.
+typedef struct {
+    bool converged;
+    const char *failure; // why not
+    double load;         // the fraction of the full load that was reached
+    int steps, halvings;
+    double cells, dofs, volume, strain_energy;
+    int newton_iterations, linear_solves, cg_iterations, preconditioner_updates;
+    double (*displacements)[3]; // [probe]
+    double (*reactions)[3];     // [boundary]: the force that it exerts on the body
+    sb_variant variant;
+    int n_levels;
+    sb_level_info levels[SB_MAX_LEVELS];
+    const char *coarse_solver;
+    double seconds[SB_MAX_LEVELS][SB_PHASE_COUNT]; // the mean over the ranks
+} sb_solution;
+
+// False if the input is unusable or the observer failed. A solve that does not converge is not an error.
+bool sb_solve(const sb_problem *problem, const sb_settings *settings, const sb_observer *observer, sb_solution *solution, sb_error *error);
+void sb_solution_clear(sb_solution *solution);
