@@ -1,0 +1,61 @@
+# strainbench. `make help` lists the targets and variables.
+
+include make/config.mk
+
+.DEFAULT_GOAL := all
+.PHONY: all binary help bench scaling peers regress check-model test test-builds fuzz lint format install uninstall dist clean
+
+include make/build.mk
+
+# build/strainbench is a copy of the configuration that was built last.
+all: $(BINARY)
+	@cmp -s $< build/strainbench || { cp $< build/strainbench.new && mv build/strainbench.new build/strainbench; }
+
+# Builds one configuration, leaves build/strainbench alone, and prints the binary's path.
+binary: $(BINARY)
+	@echo $(BINARY)
+
+help:
+	@cat make/help.txt
+
+export SIZE OUT FILTER RANKS THREADS COUNTERS PAPI_EVENTS PROBLEM RESUME HISTORY SPEEDUP REFINE MPIEXEC BENCH_FLAGS
+export BASE THRESHOLD TIME_LIMIT FUZZ_SECONDS MAKE
+
+# Make would expand a `$` in these, as at the end of a regular expression.
+override FILTER := $(value FILTER)
+
+bench: all
+	@+scripts/bench.sh
+
+scaling: all
+	@scripts/scaling.sh
+
+regress: all
+	@+scripts/regress.sh
+
+peers: all
+	@scripts/require.sh peers
+	@+$(MAKE) --no-print-directory $(B)/strainbench-peers
+	@scripts/peers.sh $(B)/strainbench-peers
+
+check-model:
+	@scripts/require.sh check-model
+	@+python3 scripts/check_model.py "$$($(MAKE) -s --no-print-directory binary SIMD=avx2 DEGREES='2 4' KERNELS=benchmarks | tail -n 1)"
+
+test: all
+	@scripts/require.sh test
+	@+$(MAKE) --no-print-directory $(TEST_PROGRAMS)
+	@tests/run.sh $(B)
+
+test-builds:
+	@+for cc in gcc clang; do for simd in scalar avx2 avx512; do \
+	    echo "== $$cc, $$simd"; $(MAKE) --no-print-directory test CC=$$cc SIMD=$$simd || exit; done; done
+
+fuzz:
+	@+$(MAKE) --no-print-directory CC=clang SANITIZE=address,undefined,fuzzer-no-link KERNELS=none run-fuzzers
+
+include make/lint.mk
+include make/install.mk
+
+clean:
+	rm -rf build

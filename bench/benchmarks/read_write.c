@@ -1,0 +1,68 @@
+// The cell loop with nothing between reading and writing: gather, scatter, zeroing and the halo exchange.
+#include <omp.h>
+
+#include "bench/benchmark.h"
+#include "solver/loop.h"
+
+typedef struct {
+    sb_fixture *fixture;
+    const sb_stage_kernels *kernels;
+    double *dst;
+} state;
+
+static void list(const sb_case *c, sb_benchmark_list *out) {
+    if (c->refine >= 0 && sb_stage_kernels_find(c->dim, c->degree))
+        sb_benchmark_add(out, &sb_family_read_write, c, c->refine, "read_write", "");
+}
+
+static void *setup(const sb_benchmark *b, sb_fixture *fixture) {
+    state *s = sb_alloc(1, sizeof *s);
+    *s = (state){fixture, sb_stage_kernels_find(fixture->space->dim, b->degree), sb_vector_create(fixture->space, SB_DOUBLE)};
+    return s;
+}
+
+static void move_cells(void *context, int thread, sb_range cells) {
+    (void)thread;
+    const state *s = context;
+    s->kernels->read_write(&s->fixture->space->cells, cells, s->fixture->x, s->dst);
+}
+
+static double call(void *context) {
+    state *s = context;
+    sb_loop_run(s->fixture->space, &(sb_loop){.precision = SB_DOUBLE, .src = s->fixture->x, .dst = s->dst, .cells = move_cells, .context = s});
+    return 0;
+}
+
+// Each entry must come back once for every cell at its node.
+static double check(void *context, double *tolerance) {
+    const state *s = context;
+    const sb_space *space = s->fixture->space;
+    double *expected = sb_vector_create(space, SB_DOUBLE);
+#pragma omp parallel
+    {
+        const sb_range cells = space->parts[omp_get_thread_num()].cells;
+        for (sb_index cell = cells.begin; cell < cells.end; cell++)
+            for (int a = 0; a < space->cell_nodes; a++)
+                for (int c = 0; c < space->dim; c++)
+                    expected[sb_space_node(space, cell, a) * space->dim + c]++;
+    }
+    sb_vector_export(space, SB_DOUBLE, expected);
+    for (sb_index i = 0; i < space->n_owned * space->dim; i++)
+        expected[i] *= s->fixture->x[i];
+    const double error = sb_relative_error(s->dst, expected, NULL, (size_t)space->n_owned * space->dim);
+    sb_free_aligned(expected);
+    *tolerance = 1e-14;
+    return error;
+}
+
+static void describe(void *context, json_t *counters) {
+    const state *s = context;
+    sb_kernel_describe(counters, s->fixture->space->global_cells * s->kernels->read_write_flops, sb_fixture_pass_bytes(s->fixture, SB_DOUBLE, 1), 0);
+}
+
+static void teardown(void *context) {
+    sb_free_aligned(((state *)context)->dst);
+    free(context);
+}
+
+const sb_family sb_family_read_write = {true, list, sb_kernel_fits, sb_kernel_cost, setup, call, check, describe, teardown};

@@ -1,0 +1,69 @@
+// The product with the assembled tangent.
+#include <stdio.h>
+
+#include "base/parallel.h"
+#include "bench/benchmark.h"
+#include "solver/matrix.h"
+
+typedef struct {
+    sb_fixture *fixture;
+    sb_matrix *matrix;
+    double *dst;
+} state;
+
+static void list(const sb_case *c, sb_benchmark_list *out) {
+    if (c->csr_refine < 0 || !sb_cell_matrix_kernel_find(c->dim, c->degree))
+        return;
+    sb_benchmark_add(out, &sb_family_spmv, c, c->csr_refine, "spmv/csr", "");
+    for (int refine = 0; c->sweep && refine < c->csr_refine; refine++) {
+        char suffix[16];
+        snprintf(suffix, sizeof suffix, "/r%d", refine);
+        sb_benchmark_add(out, &sb_family_spmv, c, refine, "sweep/csr", suffix);
+    }
+}
+
+static bool fits(const sb_benchmark *b, sb_footprint base, sb_error *why_not) {
+    const sb_grid grid = sb_benchmark_grid(b);
+    base.distributed += 1.05 * sb_matrix_bytes(&grid);
+    return sb_check_memory(base, why_not);
+}
+
+static double cost(const sb_benchmark *b) {
+    const sb_grid grid = sb_benchmark_grid(b);
+    return 3e-8 * sb_matrix_entries(&grid);
+}
+
+static void *setup(const sb_benchmark *b, sb_fixture *fixture) {
+    (void)b;
+    state *s = sb_alloc(1, sizeof *s);
+    *s = (state){fixture, sb_matrix_create(fixture->space), sb_vector_create(fixture->space, SB_DOUBLE)};
+    sb_matrix_assemble(s->matrix, fixture->u);
+    return s;
+}
+
+static double call(void *context) {
+    const state *s = context;
+    sb_matrix_multiply(s->matrix, s->fixture->x, s->dst);
+    return 0;
+}
+
+static double check(void *context, double *tolerance) {
+    const state *s = context;
+    *tolerance = 1e-10;
+    return sb_fixture_error(s->fixture, s->dst);
+}
+
+static void describe(void *context, json_t *counters) {
+    const state *s = context;
+    const double matrix = sb_sum(sb_csr_bytes(&s->matrix->csr)), dofs = s->fixture->space->global_dofs;
+    sb_kernel_describe(counters, sb_sum(sb_csr_flops(&s->matrix->csr)), matrix + 3 * dofs * sizeof(double), matrix);
+}
+
+static void teardown(void *context) {
+    state *s = context;
+    sb_matrix_destroy(s->matrix);
+    sb_free_aligned(s->dst);
+    free(s);
+}
+
+const sb_family sb_family_spmv = {true, list, fits, cost, setup, call, check, describe, teardown};

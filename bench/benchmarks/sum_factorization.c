@@ -1,0 +1,69 @@
+// All sweeps of the tangent, to the points and back, with the identity in place of the quadrature loop. The cells' values
+// have been gathered beforehand, and each cell's result is reduced to one number.
+#include <omp.h>
+
+#include "bench/benchmark.h"
+#include "kernels/reference.h"
+
+typedef struct {
+    const sb_fixture *fixture;
+    const sb_stage_kernels *kernels;
+    double *local, *work;
+} state;
+
+static void list(const sb_case *c, sb_benchmark_list *out) {
+    if (c->refine >= 0 && sb_stage_kernels_find(c->dim, c->degree))
+        sb_benchmark_add(out, &sb_family_sum_factorization, c, c->refine, "sum_factorization", "");
+}
+
+static void *setup(const sb_benchmark *b, sb_fixture *fixture) {
+    const sb_space *space = fixture->space;
+    state *s = sb_alloc(1, sizeof *s);
+    *s = (state){fixture, sb_stage_kernels_find(space->dim, b->degree), sb_alloc_aligned((size_t)space->n_cells * space->cell_nodes, space->dim * sizeof(double)),
+                 sb_alloc_aligned(space->n_cells, sizeof(double))};
+#pragma omp parallel
+    s->kernels->extract(&space->cells, space->parts[omp_get_thread_num()].padded, fixture->x, s->local);
+    return s;
+}
+
+static double call(void *context) {
+    const state *s = context;
+    const sb_space *space = s->fixture->space;
+#pragma omp parallel
+    s->kernels->sum_factorization(&space->cells, space->parts[omp_get_thread_num()].padded, s->local, s->work);
+    return 0;
+}
+
+static double squared_gradients(const void *context, sb_index cell) {
+    const sb_fixture *fixture = ((const state *)context)->fixture;
+    sb_vector3 nodal[SB_MAX_CELL_NODES];
+    sb_matrix3 gradients[SB_MAX_CELL_NODES];
+    sb_reference_read(&fixture->space->cells, cell, fixture->x, nodal);
+    sb_reference_gradients(fixture->space->dim, &fixture->space->basis, nodal, gradients);
+    double sum = 0;
+    for (int q = 0; q < fixture->space->cell_nodes; q++)
+        for (int ik = 0; ik < 9; ik++)
+            sum += gradients[q][ik / 3][ik % 3] * gradients[q][ik / 3][ik % 3];
+    return sum;
+}
+
+static double check(void *context, double *tolerance) {
+    const state *s = context;
+    *tolerance = 1e-11;
+    return sb_check_cells(s->fixture->space, s->work, squared_gradients, s);
+}
+
+static void describe(void *context, json_t *counters) {
+    const state *s = context;
+    const sb_space *space = s->fixture->space;
+    sb_kernel_describe(counters, space->global_cells * s->kernels->sum_factorization_flops,
+                       space->global_cells * (space->cell_nodes * space->dim + 2) * sizeof(double), 0);
+}
+
+static void teardown(void *context) {
+    state *s = context;
+    sb_free_aligned(s->local), sb_free_aligned(s->work);
+    free(s);
+}
+
+const sb_family sb_family_sum_factorization = {true, list, sb_kernel_fits, sb_kernel_cost, setup, call, check, describe, teardown};

@@ -1,0 +1,15 @@
+// What this binary is, and the context that every result file carries.
+#pragma once
+
+#include "harness/pinning.h"
+
+#define SB_VERSION "1.0.0"
+
+typedef struct {
+    const char *commit, *compiler, *flags, *simd;
+} sb_build_info;
+
+extern const sb_build_info sb_build;
+
+// Collective. Adds the format version, the build, the CPU and the binding to `object`.
+void sb_describe_run(json_t *object, const sb_binding *binding);

@@ -1,0 +1,22 @@
+// Which CPUs the threads run on, through hwloc.
+#pragma once
+
+#include "harness/json.h"
+
+typedef struct {
+    char cpu_model[128];
+    int packages, numa_nodes, cores, cpus; // that this node's ranks may use
+    char policy[64];                       // who bound the threads
+    json_t *cpu_sets;                      // [rank][thread]: as the kernel reports them, like "0-3,8"
+    const char *warning;                   // of shared cores or oversubscription, or NULL
+} sb_binding;
+
+// Before MPI starts. If there are more threads than CPUs, starts the program again with threads that sleep while they
+// wait: OpenMP reads that setting only when it is loaded, and spinning threads would starve each other.
+void sb_pinning_avoid_spinning(char **argv);
+
+// Collective. Without OMP_NUM_THREADS, takes one thread for each core that falls to this rank. Then binds each thread to
+// a core within the launcher's set, unless OpenMP has been told to.
+sb_binding sb_pinning_apply(void);
+
+void sb_binding_clear(sb_binding *binding);

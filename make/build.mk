@@ -1,0 +1,98 @@
+# How objects and programs are made.
+
+# Kernels are compiled once for each specialisation, into $(B)/3d-p2-f64/... or $(B)/3d-f64/...
+TANGENTS := $(wildcard kernels/tangents/*.c)
+PER_DIM := kernels/point.c kernels/level.c $(wildcard kernels/materials/*.c)
+PER_DEGREE_all_32 := $(TANGENTS) kernels/visit.c kernels/diagonal.c
+PER_DEGREE_all_64 := $(PER_DEGREE_all_32) kernels/residual.c kernels/cell_matrix.c kernels/stages.c
+PER_DEGREE_benchmarks_32 := $(TANGENTS) kernels/visit.c
+PER_DEGREE_benchmarks_64 := $(PER_DEGREE_benchmarks_32) kernels/cell_matrix.c kernels/stages.c
+PER_DEGREE_tensor4_64 := kernels/tangents/tensor4.c kernels/visit.c
+
+SOURCES := $(filter-out bench/main.c $(PER_DIM) $(PER_DEGREE_all_64), \
+    $(wildcard base/*.c kernels/*.c solver/*.c harness/*.c roofline/*.c bench/*.c bench/benchmarks/*.c))
+OBJECTS := $(SOURCES:%.c=$(B)/%.o) $(B)/harness/gbench.o
+
+QUIET := $(if $(V),,@)
+COMPILE = @mkdir -p $(@D); $(if $(V),set -x;) $(MPICC) $(ALL_CFLAGS) -I$(B) -MMD -MP -c $< -o $@
+LINK = $(QUIET)$(MPICC) -fopenmp $(TUNING) -o $@ $(filter %.o,$^) $(LIBS)
+
+# $(1): the folder, $(2): its macros, $(3): its sources
+define specialise
+OBJECTS += $(3:%.c=$(B)/$(1)/%.o)
+$(B)/$(1)/%.o: %.c $(B)/flags
+	$$(COMPILE) $(2)
+endef
+$(foreach d,2 3,$(foreach b,64 32, \
+    $(eval $(call specialise,$(d)d-f$(b),-DSB_DIM=$(d) -DSB_BITS=$(b),$(PER_DIM))) \
+    $(foreach p,$(DEGREES),$(eval $(call specialise,$(d)d-p$(p)-f$(b), \
+        -DSB_DIM=$(d) -DSB_BITS=$(b) -DSB_DEGREE=$(p),$(PER_DEGREE_$(KERNELS)_$(b)))))))
+
+$(B)/%.o: %.c $(B)/flags
+	$(COMPILE)
+
+$(B)/%.o: %.cpp $(B)/flags
+	@mkdir -p $(@D)
+	$(QUIET)$(CXX) -std=c++17 -O2 $(WARNINGS) $(INCLUDES) -MMD -MP -c $< -o $@
+
+$(BINARY): $(B)/bench/main.o $(OBJECTS) $(B)/link
+	$(LINK)
+
+# These files change only when their text does, so that what depends on them is rebuilt exactly then. The flags include
+# what -march=native means on this CPU, since a checkout may be shared between machines.
+update = @mkdir -p $(@D); printf '%s\n' $(1) > $@.new; if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; $(2) fi
+quote = '$(subst ','\'',$(1))'
+c_string = "$(subst ",\",$(subst \,\\,$(1)))"
+COMMIT ?= $(or $(shell test -e .git && git describe --always --abbrev=12 --dirty --exclude='*' 2>/dev/null), \
+    $(shell cat COMMIT 2>/dev/null),unknown)
+
+.PHONY: FORCE
+$(B)/flags: FORCE
+	@scripts/require.sh build
+	$(call update,$(call quote,$(CC) $(ALL_CFLAGS)) "$$($(CC) $(ARCH) -dM -E -x c /dev/null | sort | cksum)", \
+	    echo "Building in $(B); a whole build takes about three minutes on two cores" >&2;)
+
+$(B)/link: FORCE
+	$(call update,$(call quote,$(LIBS) $(DEGREES) $(SOURCES) $(TANGENTS) $(PER_DIM)))
+
+$(B)/build_stamp.h: FORCE
+	$(call update,'#define SB_COMMIT "$(strip $(COMMIT))"' $(call quote,#define SB_FLAGS $(call c_string,$(TUNING))))
+
+$(B)/shipped_problems.h: $(sort $(wildcard bench/problems/*.ini))
+	@mkdir -p $(@D)
+	@for file in $^; do echo "{\"$$(basename $$file .ini)\","; sed 's/["\\]/\\&/g; s/.*/"&\\n"/' $$file; echo '},'; done > $@
+
+$(B)/bench/build_info.o: $(B)/build_stamp.h
+$(B)/bench/problems.o: $(B)/shipped_problems.h
+
+TEST_OBJECTS := $(patsubst %.c,$(B)/%.o,$(wildcard tests/*.c))
+TEST_PROGRAMS := $(B)/unit-tests $(B)/libmarker-spy.so
+
+$(B)/unit-tests: $(TEST_OBJECTS) $(OBJECTS)
+	$(LINK) -lcmocka $(if $(filter yes,$(PAPI)),-lsde)
+
+$(B)/libmarker-spy.so: tests/tools/marker_spy.c $(B)/flags
+	$(QUIET)$(CC) -shared -fPIC -O1 -D_GNU_SOURCE $(WARNINGS) $< -o $@
+
+FUZZERS := $(patsubst tests/fuzz/%.c,$(B)/fuzz-%,$(wildcard tests/fuzz/*.c))
+$(B)/fuzz-%: $(B)/tests/fuzz/%.o $(OBJECTS)
+	$(LINK) -fsanitize=fuzzer
+
+.PHONY: run-fuzzers
+run-fuzzers: $(FUZZERS)
+	@tests/fuzz/run.sh $^
+
+# deal.II's headers want C++17, and are instantiated here at this build's SIMD width.
+DEAL_II_FLAGS ?= -isystem /usr/include/trilinos -isystem /usr/include/suitesparse -isystem /usr/include/opencascade
+DEAL_II_LIBS ?= -ldeal.ii
+PEER_OBJECTS := $(patsubst %,$(B)/%.o,$(basename $(wildcard bench/peers/*.c bench/peers/*.cpp)))
+
+$(B)/bench/peers/%.o: bench/peers/%.cpp $(B)/flags
+	@mkdir -p $(@D); echo "Compiling $< against deal.II" >&2
+	$(QUIET)$(MPICXX) -std=c++17 -fopenmp-simd -funroll-loops $(TUNING) -DNDEBUG $(INCLUDES) $(DEAL_II_FLAGS) -MMD -MP -c $< -o $@
+
+$(B)/strainbench-peers: $(PEER_OBJECTS) $(OBJECTS)
+	$(QUIET)$(MPICXX) -fopenmp $(TUNING) -o $@ $^ $(DEAL_II_LIBS) $(LIBS)
+
+.SECONDARY:
+-include $(shell find $(B) -name '*.d' 2>/dev/null)

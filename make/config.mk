@@ -1,0 +1,67 @@
+# Compilers, flags and libraries. Each configuration builds in a folder of its own.
+
+ifeq ($(origin CC),default)
+CC := gcc
+endif
+MPICC ?= mpicc
+MPICXX ?= mpicxx
+SIMD ?= native
+OPT ?= -O3
+PREFIX ?= /usr/local
+export OMPI_CC := $(CC)
+export MPICH_CC := $(CC)
+export MPICC CC CXX
+
+ifeq ($(MAKELEVEL)$(filter -j%,$(MAKEFLAGS)),0)
+MAKEFLAGS += -j$(shell nproc)
+endif
+
+X86 := $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null))
+CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
+NATIVE := $(if $(X86),-march=native,-mcpu=native)
+
+ARCH_native := $(NATIVE) $(if $(X86),-mprefer-vector-width=512)
+ARCH_avx512 := -march=x86-64-v4 -mprefer-vector-width=512
+ARCH_avx2 := -march=x86-64-v3
+ARCH_scalar := $(NATIVE) -DSB_SCALAR -fno-tree-vectorize -fno-tree-slp-vectorize
+ARCH ?= $(ARCH_$(SIMD))
+ifeq ($(ARCH),)
+$(error unknown SIMD=$(SIMD); there are: native, avx512, avx2, scalar)
+endif
+
+has_header = $(shell $(CC) $(CPPFLAGS) -E -include $(1) -x c /dev/null >/dev/null 2>&1 && echo yes || echo no)
+ifndef LIKWID
+LIKWID := $(call has_header,likwid.h)
+endif
+ifndef PAPI
+PAPI := $(call has_header,papi.h)
+endif
+
+# The name of PETSc for pkg-config. With PETSC_DIR set, its own file is found first.
+export PETSC ?= petsc
+ifdef PETSC_DIR
+export PKG_CONFIG_PATH := $(PETSC_DIR)/$(PETSC_ARCH)/lib/pkgconfig:$(PKG_CONFIG_PATH)
+endif
+PACKAGES := $(PETSC) hwloc jansson inih benchmark
+pkg_config = $(shell PKG_CONFIG_PATH='$(PKG_CONFIG_PATH)' pkg-config $(1) 2>/dev/null)
+
+# No -ffast-math: the checks rely on NaN, and the residual on the order of its sums.
+TUNING := $(strip $(OPT) $(ARCH) -ffp-contract=fast -fno-math-errno $(CFLAGS) \
+    $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer -g1))
+WARNINGS := -Wall -Wextra $(if $(filter true 1,$(CI) $(WERROR)),-Werror)
+DEFINES := -D_GNU_SOURCE $(if $(filter yes,$(LIKWID)),-DSB_HAVE_LIKWID) $(if $(filter yes,$(PAPI)),-DSB_HAVE_PAPI)
+INCLUDES := -I. $(patsubst -I%,-isystem %,$(call pkg_config,--cflags-only-I $(PACKAGES))) $(CPPFLAGS)
+ALL_CFLAGS := -std=gnu11 -fopenmp $(TUNING) $(WARNINGS) $(DEFINES) $(INCLUDES)
+LIBS := $(LDFLAGS) -Wl,--as-needed $(call pkg_config,--libs $(PACKAGES)) $(if $(filter yes,$(LIKWID)),-llikwid) \
+    $(if $(filter yes,$(PAPI)),-lpapi) -lstdc++ -lm
+
+# A partial build is quicker: DEGREES lists the degrees to compile, and KERNELS is all, benchmarks (no solver),
+# tensor4 (in double alone) or none.
+DEGREES ?= 1 2 3 4 5 6 7 8
+KERNELS ?= all
+
+comma := ,
+space := $(subst ,, )
+B := build/$(notdir $(lastword $(CC)))-$(SIMD)$(if $(SANITIZE),-$(subst $(comma),-,$(SANITIZE)))
+B := $(B)$(if $(filter-out all,$(KERNELS)),-$(KERNELS))
+BINARY := $(B)/strainbench

@@ -1,0 +1,78 @@
+#!/usr/bin/env bash
+# Usage: require.sh [--list] PURPOSE...
+# Names the Debian packages that are missing for build, bench, counters, test, lint, peers or check-model, and fails if
+# there are any. With --list it only prints them. It looks for the files, so other distributions pass too.
+set -euo pipefail
+
+missing=()
+program() { command -v "$1" >/dev/null || missing+=("$2"); }
+library() { pkg-config --exists "$1" 2>/dev/null || missing+=("$2"); }
+header() { # shellcheck disable=SC2086
+    ${CC:-gcc} ${CPPFLAGS:-} -E -x c - <<<"#if !__has_include(<$1>)
+#error
+#endif" >/dev/null 2>&1 || missing+=("$2")
+}
+
+list=false
+[[ ${1:-} == --list ]] && list=true && shift
+
+for purpose in "$@"; do
+    case $purpose in
+    build)
+        compiler=${CC:-gcc}
+        program make make
+        program "${compiler##* }" "${compiler##* }"
+        program "${CXX:-g++}" g++
+        program "${MPICC:-mpicc}" openmpi-bin
+        program pkg-config pkg-config
+        "${MPICC:-mpicc}" -E -include mpi.h -x c /dev/null >/dev/null 2>&1 || missing+=(libopenmpi-dev)
+        if [[ $compiler == *clang* ]]; then header omp.h libomp-dev; fi
+        library "${PETSC:-petsc}" libpetsc-real-dev
+        library hwloc libhwloc-dev
+        library jansson libjansson-dev
+        library inih libinih-dev
+        library benchmark libbenchmark-dev
+        ;;
+    bench) program gnuplot gnuplot-nox ;;
+    counters) # optional, as is a tuned BLAS for the coarse factorization
+        header likwid.h likwid
+        header papi.h libpapi-dev
+        [[ $(/sbin/ldconfig -p 2>/dev/null) =~ lib(openblas|blis|mkl_rt) ]] || missing+=(libopenblas0-serial)
+        ;;
+    test)
+        library cmocka libcmocka-dev
+        program gnuplot gnuplot-nox
+        program jq jq
+        program gmsh gmsh
+        program git git
+        program xmllint libxml2-utils
+        /usr/bin/python3 -c 'import importlib.util as u; exit(not u.find_spec("meshio"))' 2>/dev/null || missing+=(python3-meshio)
+        ;;
+    lint)
+        program clang-format clang-format
+        program clang-tidy clang-tidy
+        program shellcheck shellcheck
+        program mypy mypy
+        library cmocka libcmocka-dev
+        compgen -G '/usr/lib/llvm-*/lib/clang/*/include/omp.h' >/dev/null || CC=clang header omp.h libomp-dev
+        ;;
+    peers) header deal.II/matrix_free/matrix_free.templates.h libdeal.ii-dev ;;
+    check-model)
+        program valgrind valgrind
+        program objdump binutils
+        program python3 python3
+        ;;
+    *)
+        echo "require.sh: unknown purpose '$purpose'" >&2
+        exit 2
+        ;;
+    esac
+done
+
+((${#missing[@]})) || exit 0
+if $list; then
+    printf '%s\n' "${missing[@]}" | sort -u
+else
+    echo "strainbench: missing for $*; on Debian: apt-get install ${missing[*]}" >&2
+    exit 2
+fi
