@@ -6,6 +6,13 @@
 
 #include "base/parallel.h"
 
+double sb_timed_calls(const sb_family *family, void *state, long calls) {
+    double uncounted = 0;
+    for (long i = 0; i < calls; i++)
+        uncounted += family->call(state);
+    return uncounted;
+}
+
 sb_benchmark *sb_benchmark_add(sb_benchmark_list *list, const sb_family *family, const sb_case *c, int refine, const char *prefix, const char *suffix) {
     sb_benchmark b = {.family = family, .problem = c->problem, .degree = c->degree, .refine = refine, .variant = SB_VARIANT_AUTO};
     snprintf(b.name, sizeof b.name, "%s/%dd/p%d%s", prefix, c->dim, c->degree, suffix);

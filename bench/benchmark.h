@@ -56,6 +56,9 @@ struct sb_family {
 #define SB_DECLARE_FAMILY(name) extern const sb_family sb_family_##name;
 SB_FAMILIES(SB_DECLARE_FAMILY)
 
+// The timed loop, which `make check-model` finds by this name. Returns the seconds that do not count.
+double sb_timed_calls(const sb_family *family, void *state, long calls);
+
 // Appends a benchmark named PREFIX/<dim>d/p<degree>SUFFIX, and returns it.
 sb_benchmark *sb_benchmark_add(sb_benchmark_list *list, const sb_family *family, const sb_case *c, int refine, const char *prefix, const char *suffix);
 

@@ -115,6 +115,10 @@ static int run_suite(bench_options *o, sb_suite *suite, const sb_binding *bindin
         sb_agree(!o->copy || sb_rank() > 0 || sb_file_check_writable(o->copy, error), error) &&
         sb_run_open(&run, o->out, o->resume, binding, describe_options(o, skipped), error)) {
         timing.papi = o->counters == COUNTERS_PAPI ? &events : NULL;
+        json_t *names = json_array();
+        for (int e = 0; timing.papi && e < events.n_events; e++)
+            json_array_append_new(names, sb_json_from_text(events.names[e]));
+        json_object_set_new(run.context, "papi_events", names);
         announce(o, binding, skipped);
         status = sb_runner_run(suite, timing, &run, o->json, error);
     }

@@ -6,12 +6,8 @@
 #include "base/parallel.h"
 #include "solver/tangent.h"
 
-typedef struct {
-    double low[3], extent[3], thinnest;
-} box;
-
-static box bounding_box(const sb_mesh *mesh) {
-    box b = {.extent = {1, 1, 1}, .thinnest = INFINITY};
+sb_box sb_bounding_box(const sb_mesh *mesh) {
+    sb_box b = {.dim = mesh->dim, .extent = {1, 1, 1}, .thinnest = INFINITY};
     for (int a = 0; a < mesh->dim; a++) {
         double high = -INFINITY;
         b.low[a] = INFINITY;
@@ -26,7 +22,8 @@ static box bounding_box(const sb_mesh *mesh) {
 }
 
 // Cubic in the box's coordinates, with every entry of the gradient different and none constant.
-static void displace(const box *b, int dim, const double *x, double *u) {
+void sb_fixture_displacement(const sb_box *b, const double *x, double *u) {
+    const int dim = b->dim;
     double s[3] = {0};
     for (int a = 0; a < dim; a++)
         s[a] = (x[a] - b->low[a]) / b->extent[a];
@@ -36,19 +33,14 @@ static void displace(const box *b, int dim, const double *x, double *u) {
     }
 }
 
-void sb_fixture_displacement(const sb_mesh *mesh, const double x[3], double u[3]) {
-    const box b = bounding_box(mesh);
-    displace(&b, mesh->dim, x, u);
-}
-
 sb_fixture *sb_fixture_create(const sb_problem *problem) {
     sb_fixture *fixture = sb_alloc(1, sizeof *fixture);
     const sb_space *space = fixture->space = sb_space_create(problem, sb_problem_grid(problem), NULL, NULL);
-    const box b = bounding_box(problem->mesh);
+    const sb_box b = sb_bounding_box(problem->mesh);
     double *u = fixture->u = sb_space_positions(space);
 #pragma omp parallel for
     for (sb_index node = 0; node < space->n_owned; node++)
-        displace(&b, space->dim, u + (size_t)node * space->dim, u + (size_t)node * space->dim);
+        sb_fixture_displacement(&b, u + (size_t)node * space->dim, u + (size_t)node * space->dim);
     sb_vector_import(space, SB_DOUBLE, u);
     fixture->x = sb_vector_create(space, SB_DOUBLE);
     sb_vector_noise(space, SB_DOUBLE, 2019, fixture->x);

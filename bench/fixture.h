@@ -15,8 +15,15 @@ typedef struct {
 sb_fixture *sb_fixture_create(const sb_problem *problem);
 void sb_fixture_destroy(sb_fixture *fixture);
 
-// The displacement of sb_fixture.u at the point x of a mesh.
-void sb_fixture_displacement(const sb_mesh *mesh, const double x[3], double u[3]);
+typedef struct {
+    int dim;
+    double low[3], extent[3], thinnest;
+} sb_box;
+
+sb_box sb_bounding_box(const sb_mesh *mesh);
+
+// The displacement of sb_fixture.u at the point x of a mesh with that box. Both have dim entries, and may be one array.
+void sb_fixture_displacement(const sb_box *box, const double *x, double *u);
 
 // The largest difference between `product` and K(u) x, relative to the largest entry. Entries are weighted first, so
 // that a stiff region cannot hide an error in a soft one. Infinite if any entry is NaN.

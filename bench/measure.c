@@ -22,19 +22,11 @@ static bool verify(job *j) {
     return j->error <= j->tolerance;
 }
 
-// `make check-model` collects within this function, by its name.
-__attribute__((noinline)) static double timed_calls(const job *j, long calls) {
-    double uncounted = 0;
-    for (long i = 0; i < calls; i++)
-        uncounted += j->benchmark->family->call(j->state);
-    return uncounted;
-}
-
 // The time of the slowest rank, which keeps Google Benchmark's decisions the same on all of them.
 static double time_calls(void *context, long calls) {
     job *j = context;
     sb_barrier();
-    const double start = sb_now(), uncounted = timed_calls(j, calls), seconds = sb_max(sb_now() - start - uncounted);
+    const double start = sb_now(), uncounted = sb_timed_calls(j->benchmark->family, j->state, calls), seconds = sb_max(sb_now() - start - uncounted);
     j->seconds_per_call = seconds / (double)calls;
     if (!j->benchmark->family->uses_fixture) // each call has an output of its own
         verify(j);
@@ -43,7 +35,7 @@ static double time_calls(void *context, long calls) {
 
 static void counted_calls(void *context) {
     const job *j = context;
-    timed_calls(j, j->counted_calls);
+    sb_timed_calls(j->benchmark->family, j->state, j->counted_calls);
 }
 
 static double event_count(const json_t *counters, const char *first, const char *second) {

@@ -21,6 +21,21 @@ static inline size_t sb_node_slot(int cell_nodes, sb_index cell, int node) {
     return ((size_t)cell / SB_GROUP * cell_nodes + node) * SB_GROUP + (size_t)cell % SB_GROUP;
 }
 
+// Memory that the caller will need next, which a kernel prefetches little by little while it works.
+typedef struct {
+    int count;
+    size_t lines; // of 64 bytes, in all ranges
+    struct {
+        uintptr_t begin, end;
+    } ranges[16];
+} sb_lookahead;
+
+static inline void sb_lookahead_add(sb_lookahead *ahead, const void *array, size_t begin, size_t end) {
+    ahead->ranges[ahead->count].begin = (uintptr_t)array + begin;
+    ahead->ranges[ahead->count++].end = (uintptr_t)array + end;
+    ahead->lines += (end - begin + 63) / 64;
+}
+
 // One way to apply the tangent. Its cache holds batch_bytes for each batch of sb_lanes cells, counted from cell 0.
 typedef struct {
     size_t batch_bytes;
@@ -28,7 +43,7 @@ typedef struct {
     int flops, point_flops;  // per cell: of apply, and of quadrature
     void (*linearize)(const sb_cells *cells, sb_range range, const void *u, void *cache);
     // dst += K(u) src
-    void (*apply)(const sb_cells *cells, sb_range range, const void *cache, const void *u, const void *src, void *dst);
+    void (*apply)(const sb_cells *cells, sb_range range, const void *cache, const void *u, const void *src, void *dst, const sb_lookahead *ahead);
     // The quadrature loop of apply alone; NULL if reads_state. All cells get the gradients h[point][dim][dim] with
     // respect to the unit cell, and work[cell] is the sum of h : flux(h) over the points.
     void (*quadrature)(const sb_cells *cells, sb_range range, const void *cache, const double *h, void *work);
@@ -53,7 +68,7 @@ bool sb_variant_takes_any_material(sb_variant variant); // otherwise only neo-ho
 typedef struct {
     int read_write_flops, sum_factorization_flops; // per cell
     // dst += src, once for each cell at a node.
-    void (*read_write)(const sb_cells *cells, sb_range range, const double *src, double *dst);
+    void (*read_write)(const sb_cells *cells, sb_range range, const double *src, double *dst, const sb_lookahead *ahead);
     // Copies the cells' values to local[batch][dim][node][lane].
     void (*extract)(const sb_cells *cells, sb_range range, const double *src, double *local);
     // work[cell] = v . G^T G v, where v is the cell's part of local, and G gives its gradients in the unit cell.

@@ -23,6 +23,7 @@ INLINE void read_batch(const sb_index *nodes, const real *vector, field u[DIM], 
         UNROLLED (c, DIM)
             u[c][i] = node[c];
         stream_advance(s, s->per_node);
+        stream_look_ahead(s);
     }
 }
 
@@ -31,5 +32,6 @@ INLINE void add_batch(const sb_index *nodes, real *vector, const field u[DIM], s
         const vec node[3] = {u[0][i], u[1][i], u[DIM - 1][i]};
         add_to_nodes(vector, nodes + i * SB_GROUP, node);
         stream_advance(s, s->per_node);
+        stream_look_ahead(s);
     }
 }

@@ -1,11 +1,13 @@
 // Read/write and sum factorization alone, from the same inline functions that every tangent is made of.
 #include "kernels/sum_factorization.h"
 
-static void read_write(const sb_cells *cells, sb_range range, const double *src, double *dst) {
+static void read_write(const sb_cells *cells, sb_range range, const double *src, double *dst, const sb_lookahead *ahead) {
+    stream s = {0};
+    stream_plan(&s, ahead, (size_t)(range.end - range.begin) / LANES * POINTS * 2);
     for (sb_index first = range.begin; first < range.end; first += LANES) {
         field values[DIM];
-        read_batch(batch_nodes(cells, first), src, values, NO_STREAM);
-        add_batch(batch_nodes(cells, first), dst, values, NO_STREAM);
+        read_batch(batch_nodes(cells, first), src, values, &s);
+        add_batch(batch_nodes(cells, first), dst, values, &s);
     }
 }
 

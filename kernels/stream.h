@@ -1,15 +1,28 @@
-// Software prefetch of an array that a kernel reads from front to back.
+// Software prefetch.
 //
 // A cell's cached data is used only in its quadrature loop, so left to itself the memory bus idles during the sweeps
-// and the arithmetic waits during the loop. Here every step of the kernel requests a share of the array in proportion
+// and the arithmetic waits during the loop. Here every step of the kernel requests a share of the cache in proportion
 // to its duration, and the data flows at a steady rate. The shares are constants once the kernel is inlined.
+//
+// Beside that, each node and each point requests some lines of the caller's sb_lookahead.
 #pragma once
 
+#include "kernels/kernels.h"
 #include "kernels/simd.h"
+#ifndef HINT
+#define HINT 2
+#endif
+#ifndef HINT2
+#define HINT2 2
+#endif
 
 typedef struct {
-    uintptr_t next;                    // the first address not yet requested
-    int per_node, per_line, per_point; // bytes for each node read or written, 1D contraction and quadrature point
+    uintptr_t next;                    // the first address of the cache not yet requested
+    int per_node, per_line, per_point; // its bytes for each node read or written, 1D contraction and quadrature point
+
+    const sb_lookahead *ahead;
+    int range, lines_per_step;
+    uintptr_t at, end; // within that range
 } stream;
 
 #define NO_STREAM (&(stream){0})
@@ -17,6 +30,25 @@ typedef struct {
 INLINE void stream_advance(stream *s, const int bytes) {
 #pragma GCC unroll 64
     for (int b = 0; b < bytes; b += 64)
-        __builtin_prefetch((const void *)(s->next + b), 0, 2);
+        __builtin_prefetch((const void *)(s->next + b), 0, HINT);
     s->next += bytes;
+}
+
+// Spreads the list over that many calls of stream_look_ahead.
+INLINE void stream_plan(stream *s, const sb_lookahead *ahead, size_t steps) {
+    s->ahead = ahead, s->range = 0, s->at = s->end = 0;
+    s->lines_per_step = steps ? (int)((ahead->lines + steps - 1) / steps) : 0;
+}
+
+INLINE void stream_look_ahead(stream *s) {
+    for (int line = 0; line < s->lines_per_step; line++, s->at += 64) {
+        if (__builtin_expect(s->at >= s->end, 0)) {
+            if (s->range == s->ahead->count) {
+                s->lines_per_step = 0;
+                return;
+            }
+            s->at = s->ahead->ranges[s->range].begin, s->end = s->ahead->ranges[s->range++].end;
+        }
+        __builtin_prefetch((const void *)s->at, 0, HINT2);
+    }
 }

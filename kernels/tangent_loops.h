@@ -1,5 +1,8 @@
 // The last line of a variant's file: its loops over the cells, and its sb_tangent_kernel. See tangent.h.
 
+#ifndef MARGIN
+#define MARGIN 4096
+#endif
 typedef struct {
     cell_cache cell;
     point_cache points[POINTS];
@@ -41,7 +44,7 @@ INLINE void cached_flux(void *context, const quadrature_point *at, const vec gra
 
 // Spreads one batch's worth of requests over one batch's worth of work. They run ahead by what is requested after the
 // last point, since the points use the data faster than it is requested, and by a margin for the memory's latency.
-INLINE stream cache_stream(const batch_cache *batch) {
+INLINE void aim_stream(stream *s, const batch_cache *batch) {
     enum {
         NODE_STEPS = (FIELDS / DIM + 1) * POINTS,
         LINE_STEPS = (FIELDS + DIM) * SWEEP_LINES,
@@ -50,18 +53,21 @@ INLINE stream cache_stream(const batch_cache *batch) {
         PER_NODE = (int64_t)BATCH_BYTES * NODE_COST / COST / 32 * 32,
         PER_LINE = (int64_t)BATCH_BYTES * SWEEP_FLOPS / COST / LINE_STEPS / 32 * 32,
         PER_POINT = (BATCH_BYTES - NODE_STEPS * PER_NODE - LINE_STEPS * PER_LINE + POINTS - 1) / POINTS,
-        LEAD = POINTS * PER_NODE + DIM * (DIM + 1) * LINES * PER_LINE + 4096,
+        LEAD = POINTS * PER_NODE + DIM * (DIM + 1) * LINES * PER_LINE + MARGIN,
     };
-    return (stream){(uintptr_t)batch + LEAD, PER_NODE, PER_LINE, PER_POINT};
+    s->next = (uintptr_t)batch + LEAD;
+    s->per_node = PER_NODE, s->per_line = PER_LINE, s->per_point = PER_POINT;
 }
 
-static void apply(const sb_cells *cells, sb_range range, const void *cache, const void *u, const void *src, void *dst) {
+static void apply(const sb_cells *cells, sb_range range, const void *cache, const void *u, const void *src, void *dst, const sb_lookahead *ahead) {
     line_basis line;
     line_basis_init(&line, cells->basis);
+    stream s;
+    stream_plan(&s, ahead, (size_t)(range.end - range.begin) / LANES * POINTS * (FIELDS / DIM + 1));
     for (sb_index first = range.begin; first < range.end; first += LANES) {
         batch_cache *batch = (batch_cache *)cache + first / LANES;
         const sb_index *nodes = batch_nodes(cells, first);
-        stream s = cache_stream(batch);
+        aim_stream(&s, batch);
         field values[FIELDS];
         read_batch(nodes, src, values, &s);
         if (FIELDS > DIM)

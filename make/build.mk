@@ -84,7 +84,7 @@ run-fuzzers: $(FUZZERS)
 
 # deal.II's headers want C++17, and are instantiated here at this build's SIMD width.
 DEAL_II_FLAGS ?= -isystem /usr/include/trilinos -isystem /usr/include/suitesparse -isystem /usr/include/opencascade
-DEAL_II_LIBS ?= -ldeal.ii
+DEAL_II_LIBS ?= -Wl,--copy-dt-needed-entries -ldeal.ii
 PEER_OBJECTS := $(patsubst %,$(B)/%.o,$(basename $(wildcard bench/peers/*.c bench/peers/*.cpp)))
 
 $(B)/bench/peers/%.o: bench/peers/%.cpp $(B)/flags

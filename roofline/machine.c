@@ -34,7 +34,9 @@ static double run_thread(rig *r, const loop *l, long repeats) {
         r->cursors[t] = sb_chase(r->cursors[t], repeats);
         return (double)repeats;
     }
-    a[n - 1] = l->kind == LOAD ? 1 : 0, b[n - 1] = c[n - 1] = 1;
+    a[n - 1] = l->kind == LOAD;
+    if (l->kind != LOAD)
+        b[n - 1] = (l->kind == TRIAD ? c : b)[n - 1] = 1;
     const double result = l->kind == LOAD ? sb_stream_load(a, n, repeats) : l->kind == COPY ? sb_stream_copy(a, b, n, repeats) : sb_stream_triad(a, b, c, n, repeats);
     if (result != (l->kind == TRIAD ? 3 : 1))
         r->wrong = true;

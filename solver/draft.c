@@ -73,7 +73,7 @@ static void order_cells(sb_draft *draft, const sb_space *space, sb_part *part) {
             draft->order[inner + (inner < half ? 0 : n_outer)] = c, inner++;
     free(outer);
 
-    const sb_index size = (sb_index)sb_round_up(BLOCK_NODES / sb_power(space->grid.degree, space->dim), SB_GROUP);
+    const sb_index size = (sb_index)sb_round_up((getenv("BN")?atoi(getenv("BN")):BLOCK_NODES) / sb_power(space->grid.degree, space->dim) + 0, SB_GROUP);
     const sb_index resume = (sb_index)sb_round_up(half + n_outer, SB_GROUP);
     add_blocks(part, 0, half, size);
     part->boundary.begin = part->n_blocks;

@@ -16,7 +16,8 @@ typedef struct {
     sb_partial_sums *sums;
 } internal;
 
-static void internal_cells(void *context, int thread, sb_range cells) {
+static void internal_cells(void *context, int thread, sb_range cells, const sb_lookahead *ahead) {
+    (void)ahead;
     const internal *in = context;
     sb_strain_summary summary = {0};
     sb_residual_kernel_find(in->space->dim, in->space->grid.degree)(&in->space->cells, cells, in->u, in->force, &summary);
@@ -32,8 +33,8 @@ sb_strain_summary sb_internal_force(const sb_space *space, double *u, double *fo
     return (sb_strain_summary){sums[0], sums[1] > 0 || !isfinite(sums[0])};
 }
 
-static void reference_cells(void *context, int thread, sb_range cells) {
-    (void)thread;
+static void reference_cells(void *context, int thread, sb_range cells, const sb_lookahead *ahead) {
+    (void)thread, (void)ahead;
     const internal *in = context;
     sb_reference_force(&in->space->cells, cells, in->u, in->force);
 }

@@ -46,7 +46,7 @@ static double multiply(void *context, double *p, double *q) {
         return sb_vector_dot(linear->space, SB_DOUBLE, p, q);
     }
     fused_dot dot = {sb_level_kernels_find(linear->space->dim, SB_DOUBLE), p, q, sb_partial_sums_create(linear->space)};
-    sb_tangent_apply(linear->tangent, p, q, &(sb_epilogue){dot_nodes, &dot});
+    sb_tangent_apply(linear->tangent, p, q, &(sb_epilogue){.call = dot_nodes, .context = &dot});
     double sum;
     sb_profile_enter(linear->space->profile, SB_PHASE_DOT, 0);
     sb_partial_sums_reduce(linear->space, dot.partial, 1, &sum);

@@ -17,11 +17,26 @@ static void finish(const sb_loop *loop, int thread, const sb_part *part, const s
     }
 }
 
+static void look_ahead(const sb_space *space, const sb_loop *loop, const sb_block *block, sb_lookahead *ahead) {
+    const size_t real = sb_real_bytes(loop->precision), node = space->dim * real, cell = space->cell_nodes * sizeof(sb_index);
+    const void *vectors[] = {loop->src, loop->state, loop->dst, loop->epilogue.vectors[0], loop->epilogue.vectors[1]};
+    ahead->count = 0, ahead->lines = 0;
+    if (getenv("NOAHEAD")) return;
+    sb_lookahead_add(ahead, space->cells.nodes, block->cells.begin * cell, block->cells.end * cell);
+    for (int v = 0; v < SB_LENGTH(vectors); v++)
+        if (vectors[v])
+            sb_lookahead_add(ahead, vectors[v], block->fresh.begin * node, block->fresh.end * node);
+    for (int a = 0; a < SB_LENGTH(loop->epilogue.node_arrays) && loop->epilogue.node_arrays[a]; a++)
+        sb_lookahead_add(ahead, loop->epilogue.node_arrays[a], block->fresh.begin * real, block->fresh.end * real);
+}
+
 static void run_blocks(const sb_space *space, const sb_loop *loop, int thread, int begin, int end) {
     const sb_part *part = &space->parts[thread];
     for (int b = begin; b < end; b++) {
         sb_vector_zero_nodes(space, loop->precision, part->blocks[b].fresh, loop->dst);
-        loop->cells(loop->context, thread, part->blocks[b].cells);
+        sb_lookahead ahead;
+        look_ahead(space, loop, &part->blocks[b + 1], &ahead);
+        loop->cells(loop->context, thread, part->blocks[b].cells, &ahead);
         finish(loop, thread, part, &part->blocks[b]);
     }
 }

@@ -8,6 +8,8 @@
 typedef struct {
     void (*call)(void *context, int thread, sb_range nodes);
     void *context;
+    // For prefetching: the other vectors that it reads, and its arrays of one real for each node. NULL ends each list.
+    const void *vectors[2], *node_arrays[6];
 } sb_epilogue;
 
 typedef struct {
@@ -15,7 +17,9 @@ typedef struct {
     void *src;       // its ghosts are brought up to date; may be NULL
     void *dst;       // need not be zeroed
     bool keep_fixed; // leave the sums in the prescribed components, which are otherwise zeroed
-    void (*cells)(void *context, int thread, sb_range cells); // adds to dst
+    const void *state; // another vector that the cells read, or NULL
+    // Adds to dst. `ahead` is what the next block will touch first.
+    void (*cells)(void *context, int thread, sb_range cells, const sb_lookahead *ahead);
     void *context;
     sb_epilogue epilogue; // optional
 } sb_loop;

@@ -44,8 +44,14 @@ static bool check_keys(const parser *p, const char *const *keys) {
     return true;
 }
 
-static bool is_decimal_comma(const char *text, const char *c) {
-    return *c == ',' && c > text && isdigit((unsigned char)c[-1]) && isdigit((unsigned char)c[1]);
+// A comma between digits is doubtful beside other separators, as in "1,5, 0", and alone, as in "1,5" or in "1,5; 0"
+// once the comment is cut. It is not if a number has a point, or if what follows it is a plain 0.
+static bool may_have_decimal_comma(const char *text) {
+    const bool spaced = strpbrk(text, " \t"), alone = strchr(text, ',') == strrchr(text, ',') && !strchr(text, '.');
+    for (const char *c = text; (c = strchr(c, ',')); c++)
+        if (c > text && isdigit((unsigned char)c[-1]) && isdigit((unsigned char)c[1]) && (spaced || (alone && strcmp(c, ",0") != 0)))
+            return true;
+    return false;
 }
 
 // These leave *value alone if the key is absent.
@@ -74,10 +80,7 @@ static bool read_vector(const parser *p, const char *key, double value[3], bool 
     const sb_ini_entry *entry = find(p, key);
     if (!entry)
         return true;
-    bool tight_comma = false;
-    for (const char *c = entry->value; *c; c++)
-        tight_comma |= is_decimal_comma(entry->value, c);
-    if (tight_comma && strpbrk(entry->value, " \t"))
+    if (may_have_decimal_comma(entry->value))
         return FAIL_AT(entry->line, "%s = %s may hold a decimal comma: write decimal points, and ', ' between components", key, entry->value);
     char *copy = sb_format("%s", entry->value), *rest = copy;
     const bool commas = strchr(copy, ',');

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <omp.h>
+#include <string.h>
 
 #include "base/parallel.h"
 #include "solver/vector.h"
@@ -125,7 +126,9 @@ void sb_smoother_apply(sb_smoother *smoother, const void *b, void **x, bool from
             u.step.momentum = rho * radius * u.step.step / 2;
             rho = radius * u.step.step / 2;
         }
-        sb_tangent_apply(smoother->tangent, *x, smoother->product, &(sb_epilogue){update_nodes, &u});
+        sb_epilogue epilogue = {update_nodes, &u, .vectors = {b, smoother->spare}};
+        memcpy(epilogue.node_arrays, smoother->inverse.entries, sizeof epilogue.node_arrays);
+        sb_tangent_apply(smoother->tangent, *x, smoother->product, &epilogue);
         smoother->spare = *x;
         *x = u.step.next;
     }
@@ -139,6 +142,6 @@ static void subtract_nodes(void *context, int thread, sb_range nodes) {
 
 const void *sb_smoother_residual(sb_smoother *smoother, const void *b, void *x) {
     update u = {kernels_of(smoother), {.b = b, .next = smoother->product}};
-    sb_tangent_apply(smoother->tangent, x, smoother->product, &(sb_epilogue){subtract_nodes, &u});
+    sb_tangent_apply(smoother->tangent, x, smoother->product, &(sb_epilogue){subtract_nodes, &u, .vectors = {b}});
     return smoother->product;
 }

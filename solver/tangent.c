@@ -71,20 +71,20 @@ typedef struct {
     void *dst;
 } product;
 
-static void apply_cells(void *context, int thread, sb_range cells) {
+static void apply_cells(void *context, int thread, sb_range cells, const sb_lookahead *ahead) {
     (void)thread;
     const product *p = context;
-    p->tangent->kernel->apply(&p->space->cells, cells, p->tangent->cache, p->u, p->src, p->dst);
+    p->tangent->kernel->apply(&p->space->cells, cells, p->tangent->cache, p->u, p->src, p->dst, ahead);
 }
 
 void sb_tangent_apply(const sb_tangent *tangent, void *src, void *dst, const sb_epilogue *epilogue) {
     product p = {tangent->space, tangent, tangent->state, src, dst};
-    sb_loop_run(tangent->space, &(sb_loop){.precision = tangent->precision, .src = src, .dst = dst, .cells = apply_cells,
+    sb_loop_run(tangent->space, &(sb_loop){.precision = tangent->precision, .src = src, .dst = dst, .state = tangent->state, .cells = apply_cells,
                                            .context = &p, .epilogue = epilogue ? *epilogue : (sb_epilogue){0}});
 }
 
-static void reference_cells(void *context, int thread, sb_range cells) {
-    (void)thread;
+static void reference_cells(void *context, int thread, sb_range cells, const sb_lookahead *ahead) {
+    (void)thread, (void)ahead;
     const product *p = context;
     sb_reference_tangent(&p->space->cells, cells, p->u, p->src, p->dst);
 }

@@ -21,10 +21,10 @@ static void *setup(const sb_benchmark *b, sb_fixture *fixture) {
     return s;
 }
 
-static void move_cells(void *context, int thread, sb_range cells) {
+static void move_cells(void *context, int thread, sb_range cells, const sb_lookahead *ahead) {
     (void)thread;
     const state *s = context;
-    s->kernels->read_write(&s->fixture->space->cells, cells, s->fixture->x, s->dst);
+    s->kernels->read_write(&s->fixture->space->cells, cells, s->fixture->x, s->dst, ahead);
 }
 
 static double call(void *context) {

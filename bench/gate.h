@@ -1,0 +1,16 @@
+// Two binaries, timed in turns. Each round starts both anew, so that a lucky memory layout lasts for one round only, and
+// gives each benchmark one pair of samples: its fastest repetition on either side.
+#pragma once
+
+#include "harness/results.h"
+
+typedef struct {
+    const char *binaries[2]; // the old and the new
+    const char *folders[2];  // for their runs
+    const char *size, *filter;
+    double threshold, time_limit;
+} sb_gate;
+
+// Runs rounds of all benchmarks, and then of the doubtful ones until they are decided or the time is up. Leaves each
+// side's samples in its folder's benchmarks.json.
+bool sb_gate_run(const sb_gate *gate, sb_error *error);

@@ -1,0 +1,106 @@
+// deal.II numbers its DoFs in its own way, so it is checked through x . K x, for an analytic x.
+#include <math.h>
+#include <string.h>
+
+#include "bench/peers/dealii.h"
+#include "bench/peers/families.h"
+#include "solver/chart.h"
+#include "solver/tangent.h"
+
+// Both variants use one instance of the peer, whose set-up is slow.
+static struct {
+    int users;
+    sb_dealii *peer;
+    double expected;
+} shared;
+
+typedef struct {
+    sb_chart chart;
+    sb_box box;
+} geometry;
+
+static void place_vertex(void *context, int cell, const int index[3], double x[3]) {
+    geometry *g = context;
+    const int dim = g->chart.grid->mesh->dim;
+    sb_cell within = {.coarse = cell};
+    int corner = 0;
+    for (int a = 0; a < dim; a++) {
+        within.origin[a] = SB_MAX(index[a] - 1, 0);
+        corner |= (index[a] > 0) << a;
+    }
+    double vertices[24];
+    sb_chart_vertices(&g->chart, within, vertices);
+    memcpy(x, vertices + (size_t)corner * dim, dim * sizeof *x);
+}
+
+static void displacement(void *context, const double x[3], double u[3]) { sb_fixture_displacement(&((geometry *)context)->box, x, u); }
+
+// Waves that vanish on the fixed bottom.
+static void source(void *context, const double x[3], double v[3]) {
+    const sb_box *box = &((geometry *)context)->box;
+    for (int c = 0; c < 3; c++)
+        v[c] = (x[1] - box->low[1]) * sin((40 * x[c] + 25 * x[(c + 1) % 3] - 10 * x[(c + 2) % 3]) / box->thinnest + c);
+}
+
+static double our_energy(const sb_fixture *fixture, geometry *g) {
+    const sb_space *space = fixture->space;
+    double *x = sb_space_positions(space), *product = sb_vector_create(space, SB_DOUBLE);
+    for (double *node = x; node < x + (size_t)space->n_owned * space->dim; node += space->dim) {
+        double v[3];
+        source(g, (double[]){node[0], node[1], space->dim == 3 ? node[2] : 0}, v);
+        memcpy(node, v, space->dim * sizeof *v);
+    }
+    sb_tangent_apply_reference(space, fixture->u, x, product);
+    const double energy = sb_vector_dot(space, SB_DOUBLE, x, product);
+    sb_free_aligned(x), sb_free_aligned(product);
+    return energy;
+}
+
+static void create_peer(const sb_fixture *fixture) {
+    const sb_problem *problem = fixture->space->problem;
+    const sb_mesh *mesh = problem->mesh;
+    double(*vertices)[3] = sb_alloc(mesh->n_vertices, sizeof *vertices), (*moduli)[2] = sb_alloc(mesh->n_cells, sizeof *moduli);
+    int(*cells)[8] = sb_alloc(mesh->n_cells, sizeof *cells);
+    for (sb_index v = 0; v < mesh->n_vertices; v++)
+        memcpy(vertices[v], mesh->vertices[v].x, sizeof vertices[v]);
+    for (sb_index c = 0; c < mesh->n_cells; c++) {
+        memcpy(cells[c], mesh->cells[c].vertices, sizeof cells[c]);
+        memcpy(moduli[c], problem->materials[problem->cell_material[c]].moduli, sizeof moduli[c]);
+    }
+    geometry g = {{.grid = &fixture->space->grid}, sb_bounding_box(mesh)};
+    shared.peer = sb_dealii_create(&(sb_dealii_problem){mesh->dim, g.chart.grid->degree, g.chart.grid->refine, mesh->n_vertices, mesh->n_cells,
+                                                        *vertices, *cells, *moduli, place_vertex, displacement, source, g.box.low[1], &g});
+    shared.expected = sb_dealii_dofs(shared.peer) == fixture->space->global_dofs ? our_energy(fixture, &g) : NAN;
+    sb_chart_clear(&g.chart);
+    free(vertices), free(cells), free(moduli);
+}
+
+static void *setup(const sb_benchmark *b, sb_fixture *fixture) {
+    if (shared.users++ == 0)
+        create_peer(fixture);
+    return (void *)b;
+}
+
+static double call(void *state) {
+    sb_dealii_apply(shared.peer, ((const sb_benchmark *)state)->variant == SB_VARIANT_tensor2 ? 2 : 4);
+    return 0;
+}
+
+static double check(void *state, double *tolerance) {
+    (void)state;
+    *tolerance = 1e-9;
+    return fabs(sb_dealii_energy(shared.peer) / shared.expected - 1);
+}
+
+static void describe(void *state, json_t *counters) {
+    (void)state;
+    sb_json_set_number(counters, "simd_lanes", sb_dealii_lanes());
+}
+
+static void teardown(void *state) {
+    (void)state;
+    if (--shared.users == 0)
+        sb_dealii_destroy(shared.peer);
+}
+
+const sb_family sb_family_dealii = {.uses_fixture = true, .setup = setup, .call = call, .check = check, .describe = describe, .teardown = teardown};

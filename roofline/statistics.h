@@ -1,0 +1,31 @@
+// The statistics behind `strainbench compare`. Samples are logarithms of times, so differences are relative changes.
+#pragma once
+
+#include "base/index.h"
+
+// An estimate whose error, divided by `error`, follows Student's t with that many degrees of freedom.
+typedef struct {
+    double value, error, freedom;
+} sb_estimate;
+
+// The mean without the lowest and the highest fifth, which a busy neighbour cannot drag along, with Tukey and
+// McLaughlin's standard error. Needs n >= 2.
+sb_estimate sb_trimmed_mean(const double *samples, int n);
+
+// after - before, for independent estimates, with Welch's degrees of freedom.
+sb_estimate sb_difference(sb_estimate before, sb_estimate after);
+
+// The chance of an estimate this far from zero, on either side, if the truth is zero.
+double sb_p_value(sb_estimate estimate);
+
+// Half the width of the interval with that confidence.
+double sb_half_width(sb_estimate estimate, double confidence);
+
+// Holm's correction, in place, for having looked at n p-values.
+void sb_holm(double *p_values, int n);
+
+// A standard deviation that holds as long as half of the values belong together: Rousseeuw and Croux's Qn.
+double sb_robust_deviation(const double *values, int n);
+
+// Marks each i at which the series steps to a new level by more than `least`, and stays there for at least two samples.
+void sb_find_steps(const double *series, int n, double least, bool *is_step);

@@ -1,0 +1,108 @@
+"""make check-model: holds the modelled flops and bytes against valgrind, which needs no hardware counters.
+
+Callgrind gives the number of times that each instruction of the timed calls ran, and simulates a last-level cache.
+objdump says which of those instructions are arithmetic, and on how many lanes. The argument is an AVX2 binary, since
+valgrind cannot run AVX-512.
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+FLOP_TOLERANCE = 0.05
+BYTE_TOLERANCE = 0.15
+CALLS = 2
+
+# The simulated cache must be far smaller than the data, as a real one is at the size `node`.
+LAST_LEVEL_BYTES = 1 << 20
+CASES = [(2, 2, 4, 3), (2, 4, 3, 2), (3, 2, 2, 1), (3, 4, 1, 0)]  # dimension, degree, refinement, and that of CSR
+
+ARITHMETIC = re.compile(r"v?(?:(add|sub|mul|div|sqrt|addsub|hadd)|(fn?m(?:add|sub)\d+))([ps])([sd])$")
+
+
+@dataclass
+class Row:
+    name: str
+    flops: float  # modelled / counted
+    bytes: float  # modelled / simulated
+
+    @property
+    def passed(self) -> bool:
+        return abs(self.flops - 1) <= FLOP_TOLERANCE and abs(self.bytes - 1) <= BYTE_TOLERANCE
+
+
+def flops_by_address(binary: str) -> dict[int, int]:
+    listing = subprocess.run(["objdump", "-d", "--no-show-raw-insn", binary], check=True, capture_output=True, text=True)
+    flops = {}
+    for address, mnemonic, operands in re.findall(r"^ *([0-9a-f]+):\t(\S+) *(.*)$", listing.stdout, re.MULTILINE):
+        if match := ARITHMETIC.match(mnemonic):
+            _, fused, shape, precision = match.groups()
+            lanes = 1 if shape == "s" else (32 if "ymm" in operands else 16) // (8 if precision == "d" else 4)
+            flops[int(address, 16)] = lanes * (2 if fused else 1)
+    return flops
+
+
+def read_profile(path: Path, binary: str, flops: dict[int, int]) -> Counter[str]:
+    """The events of one callgrind dump, and its flops."""
+    totals: Counter[str] = Counter()
+    events: list[str] = []
+    in_binary = is_call = False
+    for line in path.read_text().splitlines():
+        if line.startswith("events:"):
+            events = line.split()[1:]
+        elif line.startswith("ob="):
+            in_binary = Path(line[3:]).name == Path(binary).name
+        elif line.startswith("0x") and not is_call:  # the line after a call repeats the callee's cost
+            address, *counts = line.split()
+            totals.update(dict(zip(events, map(int, counts))))
+            if in_binary and counts:
+                totals["flops"] += int(counts[0]) * flops.get(int(address, 16), 0)
+        is_call = line.startswith("calls=")
+    return totals
+
+
+def measure(binary: str, flops: dict[int, int], pattern: str, refine: int) -> list[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        callgrind = ["valgrind", "-q", "--tool=callgrind", f"--callgrind-out-file={folder}/profile"]
+        callgrind += ["--dump-instr=yes", "--dump-line=no", "--compress-pos=no", "--compress-strings=no"]
+        callgrind += ["--cache-sim=yes", "--simulate-wb=yes", f"--LL={LAST_LEVEL_BYTES},16,64"]
+        callgrind += ["--toggle-collect=sb_timed_calls", "--dump-after=sb_timed_calls"]
+        bench = [binary, "bench", "--filter", pattern, "--refine", str(refine), "--out", folder]
+        bench += ["--benchmark_repetitions=1", f"--benchmark_min_time={CALLS}x"]
+        environment = os.environ | {"OMP_NUM_THREADS": "1", "HWLOC_COMPONENTS": "-x86"}
+        subprocess.run(callgrind + bench, check=True, env=environment, stdout=subprocess.DEVNULL)
+        rows = []
+        for number, entry in enumerate(json.loads(Path(folder, "benchmarks.json").read_text())["benchmarks"], 1):
+            totals = read_profile(Path(folder, f"profile.{number}"), binary, flops)
+            lines = sum(totals[event] for event in ("DLmr", "DLmw", "ILdmr", "DLdmr", "DLdmw"))  # fills and write-backs
+            rows.append(Row(entry["name"], CALLS * entry["flops"] / totals["flops"], CALLS * entry["bytes"] / (64 * lines)))
+        return rows
+
+
+def main(binary: str) -> int:
+    flops = flops_by_address(binary)
+    jobs = []
+    for dim, degree, refine, csr_refine in CASES:
+        jobs.append((f"^(read_write|sum_factorization|quadrature/.*|tangent/.*)/{dim}d/p{degree}(/float)?$", refine))
+        jobs.append((f"^spmv/csr/{dim}d/p{degree}$", csr_refine))
+    print(f"{'modelled / counted by valgrind':36}{'flops':>7}{'bytes':>7}")
+    failed = passed = 0
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for rows in pool.map(lambda job: measure(binary, flops, *job), jobs):
+            for row in rows:
+                print(f"{row.name:36}{row.flops:7.3f}{row.bytes:7.3f}{'' if row.passed else '  FAILED'}", flush=True)
+                passed += row.passed
+                failed += not row.passed
+    print(f"{passed} passed, {failed} failed")
+    return 1 if failed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1]))

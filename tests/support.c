@@ -1,0 +1,76 @@
+#include "tests/support.h"
+
+#include "bench/problems.h"
+
+// Adds the cell or face with these extents, 0 or 1 along each axis, from the lattice point `at`.
+static void add_box(sb_mesh *mesh, int dim, int n, const int at[3], int flat_axis, const char *group, long number) {
+    int axes[3], count = 0;
+    const uint64_t random = sb_hash(mesh->n_elements + 1);
+    for (int a = 0; a < dim; a++)
+        if ((a + random % dim) % dim != (uint64_t)flat_axis)
+            axes[count++] = (int)((a + random % dim) % dim);
+    sb_index vertices[8] = {0};
+    for (int v = 0; v < 1 << count; v++) {
+        int index[3] = {at[0], at[1], at[2]};
+        for (int k = 0; k < count; k++)
+            index[axes[k]] += (int)((v ^ random >> 8) >> k & 1);
+        vertices[v] = (index[2] * (n + 1) + index[1]) * (n + 1) + index[0];
+    }
+    sb_mesh_add_element(mesh, count, sb_mesh_group(mesh, count, number, group), vertices, mesh->n_elements + 1);
+}
+
+static sb_mesh *box_mesh(int dim, int n, double jitter) {
+    sb_mesh *mesh = sb_mesh_create();
+    for (int v = 0; v < sb_power(n + 1, dim); v++) {
+        sb_vertex vertex = {0};
+        for (int a = 0; a < dim; a++) {
+            const int index = v / sb_power(n + 1, a) % (n + 1);
+            vertex.x[a] = (index + (index % n ? jitter * sb_noise(3 * v + a) : 0)) / n;
+        }
+        sb_mesh_add_vertex(mesh, vertex);
+    }
+    for (int c = 0; c < sb_power(n, dim); c++) {
+        const int at[3] = {c % n, c / n % n, c / n / n};
+        add_box(mesh, dim, n, at, -1, c % 2 ? "b" : "a", 1 + c % 2);
+        for (int face = 0; face < 2 * dim; face++) {
+            int corner[3] = {at[0], at[1], at[2]};
+            corner[face / 2] += face % 2;
+            if (corner[face / 2] == face % 2 * n)
+                add_box(mesh, dim, n, corner, face / 2, (char[]){"xyz"[face / 2], "01"[face % 2], 0}, 10 + face);
+        }
+    }
+    return mesh;
+}
+
+sb_problem *box_problem(int dim, int n, double jitter, const char *sections) {
+    char *text = sb_format("[mesh]\nbuiltin = box\n%s", sections);
+    sb_error error;
+    sb_mesh *mesh = box_mesh(dim, n, jitter);
+    sb_problem *problem = sb_problem_parse("box", text, &error);
+    free(text);
+    if (!problem || !sb_mesh_finish(mesh, &error) || !sb_problem_bind(problem, mesh, &error))
+        sb_abort("a test's problem is wrong: %s", error.message);
+    return problem;
+}
+
+sb_problem *shipped_problem(const char *name, int degree, int refine) {
+    sb_error error;
+    sb_problem *problem = sb_problem_open(name, &error);
+    if (!problem)
+        sb_abort("%s", error.message);
+    problem->degree = degree, problem->refine = refine;
+    return problem;
+}
+
+sb_solution solve(const sb_problem *problem, sb_settings settings, sb_observer observer) {
+    sb_solution solution;
+    sb_error error;
+    if (!sb_solve(problem, &settings, &observer, &solution, &error))
+        fail_msg("%s", error.message);
+    return solution;
+}
+
+const char *two_materials(int dim) {
+#define MATERIALS "[material a]\nshear_modulus = 1\npoisson_ratio = 0.3\n[material b]\nshear_modulus = 7\npoisson_ratio = 0.1\n"
+    return dim == 2 ? MATERIALS "[boundary x0]\ndisplacement = 0, 0\n" : MATERIALS "[boundary x0]\ndisplacement = 0, 0, 0\n";
+}

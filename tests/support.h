@@ -1,0 +1,53 @@
+// What the unit tests share. Each tests/test_NAME.c defines a group, and is named in SB_TEST_GROUPS.
+#pragma once
+
+// clang-format off
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <cmocka.h>
+// clang-format on
+
+#include <math.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "solver/solve.h"
+
+#define SB_TEST_GROUPS(X) X(laws) X(grid) X(operators) X(transfer) X(solve) X(problem_file) X(gmsh) X(statistics) X(harness) X(likwid) X(papi)
+
+#define SB_DECLARE_GROUP(name) int test_##name(void);
+SB_TEST_GROUPS(SB_DECLARE_GROUP)
+
+#define TEST(name) static void name(void **state __attribute__((unused)))
+
+#define assert_below(value, bound)                                                                                     \
+    do {                                                                                                               \
+        const double value_ = (value), bound_ = (bound);                                                               \
+        if (!(value_ <= bound_))                                                                                       \
+            fail_msg("%s is %g, above %g", #value, value_, bound_);                                                    \
+    } while (0)
+
+#define assert_near(value, expected, tolerance) assert_below(fabs((value) - (expected)), tolerance)
+
+#define assert_contains(text, part)                                                                                    \
+    do {                                                                                                               \
+        if (!strstr(text, part))                                                                                       \
+            fail_msg("'%s' lacks '%s'", text, part);                                                                   \
+    } while (0)
+
+// A problem on the unit square or cube of n^dim cells, each turned at random, with inner vertices moved by `jitter`
+// cell lengths. Cells are in the groups "a" and "b" by turns, and faces in "x0", "x1", "y0" and so on. `sections` is
+// the problem file without its [mesh].
+sb_problem *box_problem(int dim, int n, double jitter, const char *sections);
+
+// A shipped problem.
+sb_problem *shipped_problem(const char *name, int degree, int refine);
+
+// Solves, and fails the test if the input is refused.
+sb_solution solve(const sb_problem *problem, sb_settings settings, sb_observer observer);
+
+// Two neo-Hookean materials, and the face x0 fixed.
+const char *two_materials(int dim);

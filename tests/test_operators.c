@@ -1,0 +1,144 @@
+// The fast operators against CSR and the plain reference, at a finite deformation, for every dimension and degree.
+#include "bench/fixture.h"
+#include "solver/forces.h"
+#include "solver/matrix.h"
+#include "solver/tangent.h"
+#include "tests/support.h"
+
+static double difference(const sb_space *space, const double *actual, const double *expected) {
+    return sb_relative_error(actual, expected, NULL, (size_t)space->n_owned * space->dim);
+}
+
+// Hands each case's fixture to `check`. With `mixed`, each law in turn meets another within the batches.
+static void for_each_case(bool mixed, void (*check)(sb_fixture *)) {
+    for (int dim = 2; dim <= 3; dim++)
+        for (int degree = 1; degree <= (mixed ? SB_LAW_COUNT : SB_MAX_DEGREE); degree++) {
+            sb_problem *problem = box_problem(dim, dim == 2 || degree < 4 ? 3 : 2, 0.2, two_materials(dim));
+            problem->degree = degree, problem->refine = degree < 3 ? 4 - dim : 0;
+            for (int m = 0; mixed && m < 2; m++) {
+                sb_material *material = &problem->materials[m];
+                material->law = (degree + m) % SB_LAW_COUNT;
+                for (int own = 0; own < SB_MAX_OWN_MODULI; own++)
+                    material->moduli[SB_OWN_MODULI + own] = material->moduli[SB_MU] * sb_law_describe(material->law)->example[own];
+                problem->regions[m].material = *material;
+            }
+            sb_fixture *fixture = sb_fixture_create(problem);
+            check(fixture);
+            sb_fixture_destroy(fixture);
+            sb_problem_destroy(problem);
+        }
+}
+
+static void multiply(const sb_fixture *f, sb_variant variant, sb_precision precision, double *result) {
+    sb_tangent *tangent = sb_tangent_create(f->space, variant, precision);
+    void *src = sb_vector_create(f->space, precision), *dst = sb_vector_create(f->space, precision);
+    sb_vector_from_double(f->space, precision, 1, f->x, src);
+    sb_vector_noise(f->space, precision, 5, dst); // the product must not rely on a zeroed result
+    sb_tangent_linearize(tangent, f->u);
+    sb_tangent_apply(tangent, src, dst, NULL);
+    sb_vector_to_double(f->space, precision, 1, dst, result);
+    sb_free_aligned(src), sb_free_aligned(dst);
+    sb_tangent_destroy(tangent);
+}
+
+static void check_variants(sb_fixture *f) {
+    double *csr = sb_vector_create(f->space, SB_DOUBLE), *product = sb_vector_create(f->space, SB_DOUBLE);
+    sb_matrix *matrix = sb_matrix_create(f->space);
+    sb_matrix_assemble(matrix, f->u);
+    sb_matrix_multiply(matrix, f->x, csr);
+    assert_below(sb_fixture_error(f, csr), 1e-12);
+    for (sb_variant variant = 0; variant < SB_VARIANT_COUNT; variant++)
+        for (sb_precision precision = SB_DOUBLE; precision <= SB_FLOAT && sb_variant_check(variant, f->space->problem, &(sb_error){{0}}); precision++) {
+            multiply(f, variant, precision, product);
+            assert_below(difference(f->space, product, csr), precision == SB_DOUBLE ? 1e-12 : 2e-5);
+        }
+    sb_matrix_destroy(matrix);
+    sb_free_aligned(csr), sb_free_aligned(product);
+}
+
+TEST(every_variant_equals_csr) { for_each_case(false, check_variants); }
+TEST(the_general_variants_take_any_mix_of_laws) { for_each_case(true, check_variants); }
+
+static void check_derivatives(sb_fixture *f) {
+    const sb_space *space = f->space;
+    const double step = 1e-5 / sb_power(space->grid.degree, 2) / (1 << space->grid.refine);
+    double *force[3], *u = sb_vector_create(space, SB_DOUBLE), energy[3];
+    for (int side = 0; side < 3; side++) {
+        sb_vector_copy(space, SB_DOUBLE, f->u, u);
+        sb_vector_combine(space, SB_DOUBLE, (side - 1) * step, f->x, 1, u);
+        const sb_strain_summary summary = sb_internal_force(space, u, force[side] = sb_vector_create(space, SB_DOUBLE));
+        assert_false(summary.inverted);
+        energy[side] = summary.energy;
+    }
+    const double work = sb_vector_dot(space, SB_DOUBLE, force[1], f->x);
+    assert_near((energy[2] - energy[0]) / (2 * step), work, 1e-6 * sb_vector_norm(space, force[1]));
+    sb_vector_combine(space, SB_DOUBLE, -0.5 / step, force[0], 0.5 / step, force[2]);
+    sb_vector_zero_fixed(space, SB_DOUBLE, force[2]);
+    assert_below(sb_fixture_error(f, force[2]), 1e-7);
+    sb_internal_force_reference(space, f->u, force[0]);
+    assert_below(difference(space, force[1], force[0]), 1e-12);
+    sb_free_aligned(force[0]), sb_free_aligned(force[1]), sb_free_aligned(force[2]), sb_free_aligned(u);
+}
+
+TEST(the_residual_and_the_tangent_are_derivatives) {
+    for_each_case(false, check_derivatives);
+    for_each_case(true, check_derivatives);
+}
+
+// Sums the diagonal blocks of the CSR rows as sb_diagonal_kernel lays them out.
+static void extract_blocks(const sb_matrix *matrix, double *blocks[2]) {
+    const sb_csr *csr = &matrix->csr;
+    const int dim = csr->dim;
+    for (sb_index node = 0; node < csr->nodes; node++)
+        for (sb_count n = csr->starts[node + 1] - csr->starts[node], k = 0; k < n; k++)
+            for (int r = 0, c = csr->columns[csr->starts[node] + k] - node * dim; c < dim && r <= c; r++)
+                blocks[r != c][node * dim + (r == c ? r : dim == 2 ? 0 : 3 - r - c)] = csr->values[dim * csr->starts[node] + r * n + k];
+    sb_vector_export(matrix->space, SB_DOUBLE, blocks[0]);
+    sb_vector_export(matrix->space, SB_DOUBLE, blocks[1]);
+}
+
+static void check_diagonal(sb_fixture *f) {
+    const sb_space *space = f->space;
+    sb_matrix *matrix = sb_matrix_create(space);
+    sb_matrix_assemble(matrix, f->u);
+    double *expected[2] = {sb_vector_create(space, SB_DOUBLE), sb_vector_create(space, SB_DOUBLE)}, *wide = sb_vector_create(space, SB_DOUBLE);
+    extract_blocks(matrix, expected);
+    for (sb_precision precision = SB_DOUBLE; precision <= SB_FLOAT; precision++) {
+        void *blocks[2] = {sb_vector_create(space, precision), sb_vector_create(space, precision)};
+        sb_tangent_diagonal(space, precision, f->u, blocks[0], blocks[1]);
+        for (int b = 0; b < 2; b++) {
+            sb_vector_to_double(space, precision, 1, blocks[b], wide);
+            sb_vector_zero_fixed(space, SB_DOUBLE, wide);
+            assert_below(difference(space, wide, expected[b]), precision == SB_DOUBLE ? 1e-12 : 2e-5);
+            sb_free_aligned(blocks[b]);
+        }
+    }
+    sb_free_aligned(expected[0]), sb_free_aligned(expected[1]), sb_free_aligned(wide);
+    sb_matrix_destroy(matrix);
+}
+
+TEST(the_diagonal_blocks_are_those_of_csr) { for_each_case(false, check_diagonal); }
+
+static void check_rotation(sb_fixture *f) {
+    const sb_space *space = f->space;
+    double *u = sb_space_positions(space), *force = sb_vector_create(space, SB_DOUBLE);
+    for (double *x = u; x < u + (size_t)space->n_owned * space->dim; x += space->dim) {
+        const double a = x[0], b = x[1];
+        x[space->dim - 1] = 0.3;
+        x[0] = (cos(1.) - 1) * a - sin(1.) * b, x[1] = sin(1.) * a + (cos(1.) - 1) * b;
+    }
+    assert_near(sb_internal_force(space, u, force).energy, 0, 1e-13);
+    assert_below(sb_vector_norm(space, force), 1e-11);
+    sb_vector_combine(space, SB_DOUBLE, 1, f->x, 0, u);
+    assert_true(sb_internal_force(space, u, force).inverted);
+    sb_free_aligned(u), sb_free_aligned(force);
+}
+
+TEST(a_rigid_rotation_gives_no_force_and_noise_inverts) { for_each_case(false, check_rotation); }
+
+int test_operators(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(every_variant_equals_csr), cmocka_unit_test(the_general_variants_take_any_mix_of_laws),
+                                       cmocka_unit_test(the_residual_and_the_tangent_are_derivatives), cmocka_unit_test(the_diagonal_blocks_are_those_of_csr),
+                                       cmocka_unit_test(a_rigid_rotation_gives_no_force_and_noise_inverts)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
