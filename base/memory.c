@@ -1,5 +1,6 @@
 #include "base/memory.h"
 
+#include <malloc.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdatomic.h>
@@ -91,6 +92,7 @@ static double group_headroom(const char *folder, const char *limit, const char *
 }
 
 double sb_memory_available(void) {
+    malloc_trim(0); // what this process has freed counts too
     double available = 1024 * read_number("/proc/meminfo", "MemAvailable:", INFINITY);
     available = fmin(available, group_headroom("/sys/fs/cgroup/memory", "memory.limit_in_bytes", "memory.usage_in_bytes",
                                                "total_cache "));

@@ -1,0 +1,24 @@
+# make install, uninstall and dist.
+
+VERSION := $(shell sed -n 's/.*define SB_VERSION "\(.*\)"/\1/p' bench/build_info.h)
+ROOT = $(DESTDIR)$(PREFIX)
+ARCHIVE := strainbench-$(VERSION)
+
+install: all
+	install -D -m 755 $(BINARY) "$(ROOT)/bin/strainbench"
+	install -D -m 644 docs/strainbench.1 "$(ROOT)/share/man/man1/strainbench.1"
+	install -D -m 644 -t "$(ROOT)/share/strainbench/problems" bench/problems/*.ini
+	install -D -m 644 -t "$(ROOT)/share/doc/strainbench" README.md LICENSE CITATION.cff
+	install -D -m 644 -t "$(ROOT)/share/doc/strainbench/docs" docs/*.md
+
+uninstall:
+	rm -f "$(ROOT)/bin/strainbench" "$(ROOT)/share/man/man1/strainbench.1"
+	rm -rf "$(ROOT)/share/strainbench" "$(ROOT)/share/doc/strainbench"
+
+# The last commit, with a file that lets a build from the archive name it.
+dist:
+	@test -e .git || { echo "strainbench: make dist needs a git checkout" >&2; exit 2; }
+	@git diff --quiet HEAD || echo "strainbench: uncommitted changes are not in the archive" >&2
+	@mkdir -p build && git rev-parse --short=12 HEAD > build/COMMIT
+	git archive --prefix=$(ARCHIVE)/ --add-file=build/COMMIT -o build/$(ARCHIVE).tar.gz HEAD
+	@mv build/$(ARCHIVE).tar.gz . && echo "$(ARCHIVE).tar.gz"

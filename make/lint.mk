@@ -1,0 +1,32 @@
+# make lint and make format.
+
+CODE := $(shell find base kernels solver harness roofline bench tests -name '*.[ch]' -o -name '*.[ch]pp')
+SCRIPTS := run_all.sh .ci/run $(wildcard scripts/*.sh tests/*.sh tests/*/*.sh)
+
+# The kernels are checked in one specialisation, and deal.II's driver where its headers are installed.
+TIDY_FLAGS = -fopenmp $(ARCH) $(DEFINES) $(INCLUDES) -I$(B) -DSB_DIM=3 -DSB_DEGREE=2 -DSB_BITS=64 -Wall -Wextra \
+    $(patsubst -I%,-isystem %,$(filter -I%,$(shell $(MPICC) -show)))
+TIDY_PEERS = $(if $(shell scripts/require.sh --list peers),,bench/peers/dealii.cpp)
+TIDIED = $(filter %.c,$(CODE)) harness/gbench.cpp $(TIDY_PEERS)
+
+.PHONY: lint-tools lint-format lint-scripts lint-tidy
+lint: lint-tools $(B)/build_stamp.h $(B)/shipped_problems.h
+	@+$(MAKE) --no-print-directory -k lint-format lint-scripts $(TIDIED:%=tidy/%)
+	@echo "lint: clean"
+
+lint-tools:
+	@scripts/require.sh build lint
+
+lint-format:
+	@clang-format --dry-run --Werror $(CODE)
+
+lint-scripts:
+	@shellcheck --external-sources $(SCRIPTS)
+	@mypy --strict --no-error-summary --cache-dir build/mypy scripts/*.py
+
+tidy/%:
+	@output=$$(clang-tidy --quiet $* -- $(if $(filter %.c,$*),-std=gnu11,-std=c++17 $(DEAL_II_FLAGS)) $(TIDY_FLAGS) 2>&1) || \
+	    { echo "$$output"; exit 1; }
+
+format:
+	@clang-format -i $(CODE)

@@ -1,6 +1,7 @@
 #include "solver/hierarchy.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -45,15 +46,36 @@ static sb_grid coarsen_sheets(const sb_grid *grid, const double *stretch, double
 // A point smoother leaves error that is smooth only along a thin cell's short edges, so only those may be doubled. The
 // limit on the stretch rises until the next level is small enough to be worth having.
 static sb_grid coarsen_in_h(const sb_grid *grid, double (*lengths)[3], bool by_shape) {
-    double *stretch = sheet_stretch(grid, lengths), limit = by_shape ? tune("THETA", 2.5) : INFINITY;
+    double *stretch = sheet_stretch(grid, lengths), limit = by_shape ? tune("THETA", 1.5) : INFINITY;
     uint8_t *coarsen = sb_alloc(grid->mesh->n_sheets, 1);
     const sb_grid fullest = coarsen_sheets(grid, stretch, INFINITY, coarsen);
-    const double enough = fmax(sb_grid_cells(grid) / tune("SHRINK", 1.9), sb_grid_cells(&fullest));
+    const double enough = fmax(sb_grid_cells(grid) / tune("SHRINK", 1.4), sb_grid_cells(&fullest));
     sb_grid next = coarsen_sheets(grid, stretch, limit, coarsen);
     while (sb_grid_cells(&next) > enough)
         next = coarsen_sheets(grid, stretch, limit *= 1.1, coarsen);
     free(stretch);
     return next;
+}
+
+static double mean_aspect(const sb_grid *grid, double (*lengths)[3]) {
+    double sum = 0;
+    for (sb_index c = 0; c < grid->mesh->n_cells; c++) {
+        double low = INFINITY, high = 0;
+        for (int a = 0; a < grid->mesh->dim; a++) {
+            const double h = ldexp(lengths[c][a], sb_grid_coarsening(grid, c, a));
+            low = fmin(low, h), high = fmax(high, h);
+        }
+        sum += log(high / low);
+    }
+    if (getenv("SHOW")) printf("aspect %g\n", exp(sum / grid->mesh->n_cells));
+    return exp(sum / grid->mesh->n_cells);
+}
+
+static bool is_stretched(const sb_grid *grid, double (*lengths)[3]) {
+    const sb_grid shaped = coarsen_in_h(grid, lengths, true), full = coarsen_in_h(grid, lengths, false);
+    const bool differs = sb_grid_cells(&shaped) > sb_grid_cells(&full);
+    free((void *)shaped.coarsen), free((void *)full.coarsen);
+    return differs;
 }
 
 static sb_grid with_degree(const sb_grid *grid, int degree) {
@@ -76,7 +98,9 @@ void sb_hierarchy_init(sb_hierarchy *hierarchy, sb_grid finest, const sb_setting
         sb_grid *next = &hierarchy->grids[hierarchy->n_levels];
         if (adaptive && dofs <= small && hierarchy->n_levels > 1)
             break;
-        if (adaptive && last->degree > tune("PMAX", 2))
+        if (adaptive && refined && (hierarchy->n_levels == 1 || mean_aspect(last, lengths) > tune("ASPECT", 1.8)) && is_stretched(last, lengths))
+            *next = coarsen_in_h(last, lengths, adaptive);
+        else if (adaptive && last->degree > tune("PMAX", 1))
             *next = with_degree(last, (last->degree + 1) / 2);
         else if (refined)
             *next = coarsen_in_h(last, lengths, adaptive);

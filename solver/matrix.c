@@ -60,7 +60,7 @@ static void build_pattern(sb_matrix *matrix, int thread) {
     const incidence in = find_incidence(space, part);
     sb_index *seen = sb_alloc(part_nodes(part), sizeof *seen), *found = sb_alloc(part_nodes(part), sizeof *found);
     for (sb_index i = 0; i < part_nodes(part); i++)
-        csr->starts[from_part(part, i) + 1] = (sb_count)space->dim * find_neighbours(space, part, &in, i, seen, found);
+        csr->starts[from_part(part, i) + 1] = find_neighbours(space, part, &in, i, seen, found);
 #pragma omp barrier
 #pragma omp single
     {
@@ -68,7 +68,7 @@ static void build_pattern(sb_matrix *matrix, int thread) {
         for (sb_index node = 0; node < csr->nodes; node++)
             csr->starts[node + 1] += csr->starts[node];
         csr->columns = sb_alloc_aligned(csr->starts[csr->nodes], sizeof *csr->columns);
-        csr->values = sb_alloc_aligned(csr->starts[csr->nodes] * space->dim, sizeof *csr->values);
+        csr->values = sb_alloc_aligned(csr->starts[csr->nodes] * space->dim * space->dim, sizeof *csr->values);
     }
     memset(seen, 0, part_nodes(part) * sizeof *seen);
     matrix->inner_ends[thread] = part->owned.begin + (part->owned.end - part->owned.begin) / 2;
@@ -76,8 +76,8 @@ static void build_pattern(sb_matrix *matrix, int thread) {
         const sb_index node = from_part(part, i);
         const int n = find_neighbours(space, part, &in, i, seen, found);
         qsort(found, n, sizeof *found, compare_indices);
-        for (int k = 0; k < n * space->dim; k++)
-            csr->columns[csr->starts[node] + k] = found[k / space->dim] * space->dim + k % space->dim;
+        for (int k = 0; k < n; k++)
+            csr->columns[csr->starts[node] + k] = found[k] * space->dim;
         if (n > 0 && found[n - 1] >= space->n_owned)
             matrix->inner_ends[thread] = SB_MIN(matrix->inner_ends[thread], node);
     }
@@ -113,12 +113,12 @@ static inline __attribute__((always_inline)) void add_rows(const int dim, const 
     const sb_space *space = as->matrix->space;
     const sb_csr *csr = &as->matrix->csr;
     const sb_index *dofs = space->cells.nodes + sb_node_slot(space->cell_nodes, cell, 0), row = dofs[(size_t)node * SB_GROUP] / dim;
-    const sb_count start = csr->starts[row], n = csr->starts[row + 1] - start;
-    for (sb_index k = 0; k < n; k += dim)
-        as->place[csr->columns[start + k] / dim] = k;
+    const sb_index runs = sb_csr_runs(csr, row), n = dim * runs;
+    for (sb_index k = 0; k < runs; k++)
+        as->place[csr->columns[csr->starts[row] + k] / dim] = k * dim;
     for (int j = 0; j < space->cell_nodes; j++) {
         const sb_index column = dofs[(size_t)j * SB_GROUP] / dim;
-        double *block = csr->values + dim * start + as->place[column];
+        double *block = sb_csr_row(csr, row, 0) + as->place[column];
         for (int r = 0; r < dim; r++)
             for (int c = 0; c < dim; c++)
                 if (!(space->fixed[row] >> r & 1) && !(space->fixed[column] >> c & 1))
@@ -135,8 +135,8 @@ static void take_rows(void *context, sb_index cell, int node, const double *rows
 }
 
 static void zero_rows(sb_csr *csr, sb_range nodes) {
-    memset(csr->values + csr->dim * csr->starts[nodes.begin], 0,
-           csr->dim * (csr->starts[nodes.end] - csr->starts[nodes.begin]) * sizeof *csr->values);
+    double *begin = sb_csr_row(csr, nodes.begin, 0), *end = sb_csr_row(csr, nodes.end, 0);
+    memset(begin, 0, (end - begin) * sizeof *begin);
 }
 
 void sb_matrix_assemble(sb_matrix *matrix, const double *u) {

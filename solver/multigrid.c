@@ -88,7 +88,7 @@ static bool aim_smoother(const sb_multigrid *mg, sb_smoother *smoother) {
         return false;
     smoother->high = settings->smoothing_range[1] * largest;
     smoother->low = settings->smoothing_range[0] > 0 ? settings->smoothing_range[0] * largest
-                                                     : smoother->high / (tune("RANGE", 1.0) * (smoother->degree + 1) * (smoother->degree + 1));
+                                                     : smoother->high / (tune("RANGE", 1.5) * (smoother->degree + 1) * (smoother->degree + 1));
     return true;
 }
 

@@ -48,7 +48,7 @@ static double *count_blocks(const sb_matrix *matrix) {
     const sb_csr *csr = &matrix->csr;
     double *counts = sb_vector_create(space, SB_DOUBLE);
     for (sb_index node = 0; node < space->n_nodes; node++)
-        for (sb_count k = csr->starts[node]; k < csr->starts[node + 1]; k += space->dim) {
+        for (sb_count k = csr->starts[node]; k < csr->starts[node + 1]; k++) {
             counts[(size_t)node * space->dim]++;
             counts[(size_t)node * space->dim + 1] += node >= space->n_owned || csr->columns[k] >= space->n_owned * space->dim;
         }
@@ -86,10 +86,10 @@ void sb_petsc_matrix_fill(const sb_matrix *matrix, Mat mat) {
     PetscInt *columns = sb_alloc(space->n_nodes, sizeof *columns);
     SB_PETSC(MatZeroEntries(mat));
     for (sb_index node = 0; node < space->n_nodes; node++) {
-        const PetscInt row = (PetscInt)numbers[(size_t)node * dim], n = (PetscInt)(csr->starts[node + 1] - csr->starts[node]) / dim;
-        const double *values = csr->values + dim * csr->starts[node];
+        const PetscInt row = (PetscInt)numbers[(size_t)node * dim], n = sb_csr_runs(csr, node);
+        const double *values = sb_csr_row(csr, node, 0);
         for (PetscInt k = 0; k < n; k++) {
-            columns[k] = (PetscInt)numbers[csr->columns[csr->starts[node] + (sb_count)k * dim]];
+            columns[k] = (PetscInt)numbers[csr->columns[csr->starts[node] + k]];
             largest = columns[k] == row ? fmax(largest, values[(size_t)k * dim]) : largest;
         }
         SB_PETSC(MatSetValuesBlocked(mat, n > 0, &row, n, columns, values, ADD_VALUES));

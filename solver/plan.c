@@ -30,7 +30,7 @@ double sb_matrix_entries(const sb_grid *grid) {
 }
 
 double sb_matrix_bytes(const sb_grid *grid) {
-    return sb_matrix_entries(grid) * (sizeof(double) + (double)sizeof(sb_index) / grid->mesh->dim);
+    return sb_matrix_entries(grid) * (sizeof(double) + (double)sizeof(sb_index) / sb_power(grid->mesh->dim, 2));
 }
 
 // A PETSc copy takes 12 bytes per entry. The rest, for coarser levels and their set-up, is fitted to measured peaks.

@@ -90,9 +90,10 @@ static void extract_blocks(const sb_matrix *matrix, double *blocks[2]) {
     const sb_csr *csr = &matrix->csr;
     const int dim = csr->dim;
     for (sb_index node = 0; node < csr->nodes; node++)
-        for (sb_count n = csr->starts[node + 1] - csr->starts[node], k = 0; k < n; k++)
-            for (int r = 0, c = csr->columns[csr->starts[node] + k] - node * dim; c < dim && r <= c; r++)
-                blocks[r != c][node * dim + (r == c ? r : dim == 2 ? 0 : 3 - r - c)] = csr->values[dim * csr->starts[node] + r * n + k];
+        for (sb_index k = 0; k < sb_csr_runs(csr, node); k++)
+            for (int c = 0; c < dim && csr->columns[csr->starts[node] + k] == node * dim; c++)
+                for (int r = 0; r <= c; r++)
+                    blocks[r != c][node * dim + (r == c ? r : dim == 2 ? 0 : 3 - r - c)] = sb_csr_row(csr, node, r)[k * dim + c];
     sb_vector_export(matrix->space, SB_DOUBLE, blocks[0]);
     sb_vector_export(matrix->space, SB_DOUBLE, blocks[1]);
 }

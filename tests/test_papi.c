@@ -15,14 +15,14 @@ static long long read_ticks(void *factor) { return *(const int *)factor * ticks;
 static void tick(void *passes) {
     ++*(int *)passes;
 #pragma omp parallel
-    ticks += 10 * (sb_rank() + 1) + omp_get_thread_num();
+    ticks = 10 * (sb_rank() + 1) + omp_get_thread_num();
 }
 
 TEST(real_event_sets_are_summed_over_threads_and_ranks) {
     static const int factors[] = {1, 3};
     papi_handle_t library = papi_sde_init("spy");
-    papi_sde_register_counter_cb(library, "once", PAPI_SDE_RO | PAPI_SDE_DELTA, PAPI_SDE_long_long, read_ticks, (void *)&factors[0]);
-    papi_sde_register_counter_cb(library, "thrice", PAPI_SDE_RO | PAPI_SDE_DELTA, PAPI_SDE_long_long, read_ticks, (void *)&factors[1]);
+    papi_sde_register_counter_cb(library, "once", PAPI_SDE_RO | PAPI_SDE_INSTANT, PAPI_SDE_long_long, read_ticks, (void *)&factors[0]);
+    papi_sde_register_counter_cb(library, "thrice", PAPI_SDE_RO | PAPI_SDE_INSTANT, PAPI_SDE_long_long, read_ticks, (void *)&factors[1]);
     sb_papi_events events;
     sb_error error = {{0}};
     assert_false(sb_papi_choose("sde:::spy::once,NO_SUCH_EVENT", &events, &error));

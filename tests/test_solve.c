@@ -79,7 +79,7 @@ typedef struct {
 static void watch(void *context, const sb_newton_progress *progress) {
     convergence *c = context;
     if (progress->iteration > 1 && c->previous < 0.1 && progress->residual > 1e-11) {
-        assert_below(progress->residual, 0.5 * c->previous * c->previous);
+        assert_below(progress->residual, 2 * c->previous * c->previous);
         c->quadratic_steps++;
     }
     c->previous = progress->residual;

@@ -142,6 +142,7 @@ template <int dim, int... degrees> sb_dealii *create(const sb_dealii_problem &pr
 
 sb_dealii *sb_dealii_create(const sb_dealii_problem *problem) {
     dealii::MultithreadInfo::set_thread_limit(1);
+    sc_set_log_defaults(nullptr, nullptr, SC_LP_ERROR); // p4est would report every step
     return problem->dim == 2 ? peer::create<2, 1, 2, 4, 8>(*problem) : peer::create<3, 1, 2, 3, 4>(*problem);
 }
 

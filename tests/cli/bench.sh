@@ -1,0 +1,68 @@
+# shellcheck shell=bash disable=SC2016,SC2154
+
+test_the_results_have_the_promised_form() {
+    on_ranks 3 1 strainbench bench --size gate --filter /2d/ --benchmark_repetitions=3 >log
+    local file=results/latest/benchmarks.json
+    holds '.context | .format_version == 1 and .complete and .commit and .compiler and .flags and .simd_width and .binding and (.cpu_sets | length) == 3' "$file"
+    holds '.benchmarks | all(.dofs > 0 and .ranks == 3 and .threads == 1 and .simd_lanes >= 1 and .verified == 1)' "$file"
+    holds '[.benchmarks[] | select(.run_type == "iteration")] | all((.dofs_per_second * .real_time / 1e9 / .dofs - 1 | fabs) < 1e-9)' "$file"
+    holds '[.benchmarks[] | select(.name == "tangent/tensor4/2d/p2")] | length == 3 and all(.flops > 0 and .bytes > 0 and .dofs == 2944)' "$file"
+    holds '.context.provenance | .real_time == "measured" and .flops == "modelled" and .bytes == "modelled"' "$file"
+    holds '.context.provenance as $p | [.benchmarks[] | to_entries[] | select(.value | type == "number") | .key] | all($p[.] or endswith("_index"))' "$file"
+    [[ $(grep -c 'No hardware counters' log) == 1 ]]
+    contains log ' left'
+    holds '.memory_bandwidth > 1e8 and .peak_flops > 1e8 and .peak_flops_no_simd > 0 and .levels[-1].triad > 0' "$sample/machine.json"
+}
+
+test_every_size_lists_the_promised_names() {
+    for size in quick node paper; do
+        strainbench bench --size "$size" --list >names
+        for name in read_write sum_factorization quadrature/tensor4 tangent/tensor4 spmv/csr solve/{gmg,gmg-paper,amg-ml,amg-gamg,amg-hypre}; do
+            grep -qx "$name/3d/p2" names
+        done
+        [[ -z $(sort names | uniq -d) ]]
+    done
+}
+
+test_what_does_not_fit_is_skipped_with_its_reason() {
+    strainbench bench --degree 8 --refine 4 --filter '^(spmv/csr/3d|read_write/2d)/p8$' --benchmark_min_time=1x --out run
+    holds '.context.skipped | length == 1 and .[0].name == "spmv/csr/3d/p8"' run/benchmarks.json
+    strainbench report run
+    grep -q 'Skipped: spmv/csr/3d/p8: it needs about .* GB' run/report.md
+}
+
+test_an_interrupted_run_is_reported_and_resumed() {
+    local bench=(strainbench bench --size gate --filter '^tangent/.*/2d/p2$' --benchmark_repetitions=2 --out run)
+    "${bench[@]}" --benchmark_min_time=0.3 &
+    until grep -qs '"run_name"' run/benchmarks.json; do sleep 0.05; done
+    kill -KILL $!
+    wait $! || true
+    cp run/benchmarks.json before.json
+    strainbench report run
+    contains run/report.md 'This is a partial run'
+    contains run/report.md 'Not run before the interruption: tangent/recompute/2d/p2'
+    contains run/report.md 'machine.json is missing'
+    refused 'its threads differs' env OMP_NUM_THREADS=1 "${bench[@]}" --resume
+    "${bench[@]}" --resume
+    holds '.[1].context.complete and .[0].benchmarks[0] == .[1].benchmarks[0] and ([.[1].benchmarks[].run_name] | unique) == (.[1].context.planned | sort)' before.json run/benchmarks.json
+}
+
+test_make_bench_leaves_a_whole_run() {
+    make_here bench SIZE=gate FILTER='(tensor2|csr)/2d/p2$' OUT="$PWD/a run" RANKS=2 HISTORY="$PWD/history.jsonl"
+    holds '[.benchmarks[].run_name] | unique == ["quadrature/tensor2/2d/p2", "spmv/csr/2d/p2", "tangent/tensor2/2d/p2"]' 'a run/benchmarks.json'
+    holds '.ranks == 2' 'a run/machine.json'
+    [[ -s 'a run/roofline-2d.svg' && -s 'a run/trend-1.svg' ]]
+    make_here scaling SIZE=quick REFINE=1 PROBLEM=cook-2d RANKS='1 3' OUT="$PWD/a run"
+    grep -q '^| 3 | 3 × 1 | 162 | 2 |' 'a run/report.md'
+    exits_with 2 make_here bench COUNTERS=perf OUT="$PWD/other"
+    contains stderr 'unknown COUNTERS=perf'
+}
+
+test_the_installed_program_needs_no_source() {
+    make_here install PREFIX="$PWD/prefix"
+    prefix/bin/strainbench solve holes-2d --refine 0 --json out.json
+    holds .converged out.json
+    [[ -s prefix/share/man/man1/strainbench.1 && -s prefix/share/doc/strainbench/LICENSE ]]
+    make_here uninstall PREFIX="$PWD/prefix"
+    [[ -z $(find prefix -type f) ]]
+}

@@ -1,0 +1,95 @@
+# shellcheck shell=bash disable=SC2016,SC2154
+
+# A run of two benchmarks with ten steady repetitions each, changed by a jq filter.
+run_with() { # FILTER
+    jq -n '{context: {format_version: 1, simd: "avx2"}, benchmarks: [range(10) as $r | ("a", "b|<c>") as $name |
+        {name: $name, real_time: (100 + $r % 3), time_unit: "ns", dofs: 10, bytes: 800, cg_iterations: 100, verified: 1}]}' | jq "$1"
+}
+
+test_only_a_real_slowdown_fails() {
+    run_with . >old.json
+    run_with '(.benchmarks[] | select(.name == "a")).real_time *= 1.1 | .context.simd = "avx512"' >slow.json
+    exits_with 1 strainbench compare old.json slow.json --json out.json --markdown out.md --junit out.xml
+    holds '[.benchmarks[].verdict] == ["slower", "unchanged"] and (.benchmarks[0].change - 0.1 | fabs) < 1e-6' out.json
+    contains stdout 'differ in SIMD'
+    contains out.md '| b\|&lt;c&gt; |'
+    [[ $(xmllint --xpath 'string(//testcase[failure]/@name)' out.xml) == a ]]
+    exits_with 0 strainbench compare old.json slow.json --threshold 15%
+    exits_with 0 strainbench compare slow.json old.json
+    contains stdout 'faster'
+    run_with '.benchmarks[0, 2, 4, 6].real_time *= 2' >noisy.json
+    exits_with 0 strainbench compare old.json noisy.json
+    contains stdout 'too noisy to tell'
+    refused 'a fraction or a percentage' strainbench compare old.json slow.json --threshold 0.05
+}
+
+test_figures_without_noise_are_held() {
+    run_with . >old.json
+    for change in '.cg_iterations = 110' '.bytes = 816' '.verified = 0' '.error_occurred = true'; do
+        run_with ".benchmarks[] |= ($change)" >new.json
+        exits_with 1 strainbench compare old.json new.json
+    done
+    for change in '.cg_iterations = 102' '.bytes = 400' '.dofs = 80 | .real_time *= 8'; do
+        run_with ".benchmarks[] |= ($change)" >new.json
+        exits_with 0 strainbench compare old.json new.json
+    done
+}
+
+test_any_google_benchmark_json_is_read() {
+    { printf '\xef\xbb\xbf' && sed 's/$/\r/' "$data/gbench-1.5.json"; } >old.json
+    exits_with 1 strainbench compare old.json "$data/gbench-1.9.json" --format json
+    holds '[.benchmarks[] | [.name, .verdict, (.change * 100 | round)]] == [["BM_copy/8", "slower", 30], ["BM_once", "no verdict", 50]]' stdout
+    holds '.added == ["BM_new"] and .removed == ["BM_gone"] and (.warnings | length) == 2' stdout
+}
+
+test_unusable_results_are_refused() {
+    run_with . >good.json
+    : >empty.json
+    head -c 200 good.json >cut.json
+    echo '{"dependencies": {}}' >foreign.json
+    run_with '.context.format_version = 2' >newer.json
+    refused 'is empty' strainbench compare good.json empty.json
+    refused 'truncated' strainbench compare cut.json good.json
+    refused 'not Google Benchmark JSON' strainbench compare good.json foreign.json
+    refused 'format_version 2' strainbench compare good.json newer.json
+    refused 'no benchmark in common' strainbench compare good.json "$data/gbench-1.5.json"
+    refused 'not a history' strainbench history good.json foreign.json
+}
+
+test_runs_that_append_at_once_lose_nothing() {
+    printf '{"format_version":1,"date":"cut sho' >history.jsonl
+    for i in {1..16}; do strainbench history "$sample" history.jsonl --commit "c$i" & done
+    wait
+    tail -n +2 history.jsonl | jq -s 'map(.commit) | unique | length' | grep -qx 16
+    strainbench report . && contains report.md '16 runs of' && contains report.md '1 lines of the history'
+}
+
+test_histories_merge_in_git() {
+    git init -q -b main . && git config user.name test && git config user.email test@example.invalid
+    cp "$root/.gitattributes" .
+    record() { strainbench history "$sample" history.jsonl --commit "$1" && git add . && git commit -qm "$1"; }
+    record first && git checkout -qb other && record theirs && git checkout -q main && record ours
+    git merge -q other -m merge
+    [[ $(jq -r .commit history.jsonl | sort | xargs) == 'first ours theirs' ]]
+}
+
+test_exports_have_one_median_for_each_name() {
+    strainbench export "$data/gbench-1.5.json" >github.json
+    holds 'length == 3 and (.[0] | .name == "BM_copy/8" and .unit == "ns" and .value == 1000 and .range == "± 10")' github.json
+    strainbench export "$data/gbench-1.5.json" --format bencher --out bencher.json
+    holds '.["BM_copy/8"].latency == {value: 1000, lower_value: 990, upper_value: 1010}' bencher.json
+}
+
+# Whether it finds a time slower is up to the machine. That it runs in turns and reaches a verdict is not.
+test_the_gate_runs_two_builds_in_turns() {
+    for side in old new; do
+        printf '#!/bin/sh\necho %s >>"%s/turns"\nexec strainbench "$@"\n' "$side" "$PWD" >"$side"
+        chmod +x "$side"
+    done
+    strainbench regress ./old ./new --filter '^(tangent/tensor2|spmv/csr)/2d/p2$' --time-limit 0 --out gate --json out.json || (($? == 1))
+    [[ $(xargs <turns) == 'old new new old old new' ]]
+    holds '.paired and (.benchmarks | length == 2 and all(.interval[0] <= .change))' out.json
+    refused 'ended with status 127' strainbench regress ./missing ./new --out gate
+    exits_with 2 make_here regress BASE=no-such-revision
+    contains stderr "no revision 'no-such-revision'"
+}

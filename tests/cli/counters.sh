@@ -1,0 +1,93 @@
+# shellcheck shell=bash disable=SC2016,SC2154
+
+# Runs strainbench on 2 ranks of 2 threads, with a spy in place of LIKWID's library.
+spied_on() {
+    [[ $(ldd "$build/strainbench") == *liblikwid* ]] || skip 'built without LIKWID'
+    on_ranks 2 2 env LD_PRELOAD="$build/libmarker-spy.so" MARKER_LOG="$PWD/markers" "$@"
+}
+measuring=(LIKWID_FILEPATH=none LIKWID_EVENTS=none "LIKWID_THREADS=0,1" LIKWID_MODE=1)
+
+test_markers_are_called_in_order_on_every_thread() {
+    spied_on "${measuring[@]}" strainbench bench --size gate --filter '^(read_write|spmv/csr)/2d' --out run
+    local logs=(markers.*) calls='thread-init -'
+    ((${#logs[@]} == 2))
+    for region in read_write/2d/p2 spmv/csr/2d/p2; do calls+=$'\n'"register $region"$'\n'"start $region"$'\n'"stop $region"; done
+    for log in "${logs[@]}"; do
+        diff <(sed -n 's/^main //p' "$log") <(printf '%s\n' 'init -' "$calls" 'close -')
+        diff <(sed -n 's/^worker //p' "$log") <(echo "$calls")
+        [[ $(head -n 1 "$log") == 'main init -' && $(tail -n 1 "$log") == 'main close -' ]]
+        awk '$2 == "register" { n[$3]++ } $2 == "start" && n[$3] != 2 { exit 1 }' "$log" # a barrier lies between
+    done
+    holds '.context.counters == "likwid" and (.benchmarks | all(.marker_calls >= 1))' run/benchmarks.json
+}
+
+test_each_solver_phase_is_a_region() {
+    spied_on "${measuring[@]}" strainbench solve holes-2d --steps 1
+    for log in markers.*; do
+        for phase in setup residual tangent smoothing transfer coarse_solve dot_products; do contains "$log" "worker start solve:$phase"; done
+        awk '$2 == "start" && open[$1 $3]++ || $2 == "stop" && !open[$1 $3]-- { bad = 1 } END { for (r in open) bad += open[r]; exit bad }' "$log"
+    done
+}
+
+test_markers_are_silent_outside_likwid() {
+    spied_on strainbench solve holes-2d --refine 0
+    ! compgen -G 'markers.*'
+}
+
+test_counters_that_cannot_be_had_fail_early() {
+    refused 'LIKWID' strainbench bench --counters likwid
+    refused 'PAPI' strainbench bench --papi-events NO_SUCH_EVENT
+    if ! strainbench doctor --query likwid-groups; then
+        exits_with 2 make_here bench COUNTERS=likwid OUT="$PWD/run"
+        contains stderr 'LIKWID'
+    fi
+    [[ ! -e results && ! -e run ]]
+}
+
+# With stand-ins for LIKWID's tools, which print a sample, all that make does around them can run on any machine.
+test_make_bench_stores_and_draws_likwids_output() {
+    [[ $(ldd "$build/strainbench") == *liblikwid* ]] || skip 'built without LIKWID'
+    mkdir bin
+    cat >bin/likwid-perfctr <<END
+#!/bin/sh
+[ "\$1" = -a ] && exec printf 'FLOPS_DP\tx\nMEM\tx\n'
+echo "\$*" >>"$PWD/calls"
+sed 's,kernel,spmv/csr/2d/p2,' "$data/likwid5-perfctr.txt"
+END
+    chmod +x bin/likwid-perfctr
+    PATH=$PWD/bin:$PATH make_here bench COUNTERS=likwid SIZE=gate FILTER=spmv/csr/2d RANKS=1 THREADS=2 OUT="$PWD/run"
+    contains calls '-C N:0-1 -g MEM -m -O build/strainbench bench --counters likwid'
+    [[ -s run/likwid/FLOPS_DP.csv ]]
+    contains run/report.md '| spmv/csr/2d/p2 | 2 | 300 ms | 2000 | 4000 | 0.500 |'
+}
+
+test_likwid_counts_on_real_hardware() {
+    groups=$(strainbench doctor --query likwid-groups) || skip 'no hardware counters'
+    likwid-perfctr -C N:0 -g "${groups%% *}" true || skip 'no access to the counters'
+    OMP_NUM_THREADS=1 likwid-perfctr -C N:0 -g "${groups%% *}" -m -O strainbench bench --size quick --filter '^tangent/tensor2/3d/p2$' --out run >counts.csv
+    mv counts.csv run
+    strainbench report run
+    grep -q '^| tangent/tensor2/3d/p2 | 1 |' run/report.md
+    lacks run/report.md 'absurd'
+}
+
+test_threads_are_pinned_within_the_launchers_set() {
+    local cores first
+    cores=$(env -u OMP_NUM_THREADS strainbench doctor --query cores)
+    ((cores >= 2)) || skip 'one core'
+    local run=(strainbench bench --size gate --filter read_write/2d --out run)
+    "${run[@]}"
+    holds '.context | (.cpu_sets[0] | unique | length == 2 and all(test("^[0-9]+$"))) and (has("binding_warning") | not)' run/benchmarks.json
+    first=$(jq -r '.context.cpu_sets[0][1]' run/benchmarks.json)
+    on_ranks 2 1 "${run[@]}"
+    holds '.context.cpu_sets | unique | length == 2' run/benchmarks.json
+    exits_with 0 taskset -c "$first" "${run[@]}"
+    holds ".context.cpu_sets == [[\"$first\", \"$first\"]]" run/benchmarks.json
+    contains stderr 'oversubscribed'
+}
+
+test_the_doctor_covers_every_topic() {
+    strainbench doctor >log
+    for topic in topology binding SIMD governor 'huge pages' LIKWID PAPI; do grep -q "^$topic " log; done
+    [[ $(grep -c ' note ' log) == $(grep -c 'remedy:' log) ]]
+}

@@ -1,0 +1,81 @@
+# shellcheck shell=bash disable=SC2016,SC2154
+
+test_the_report_depends_on_the_folder_alone() {
+    cp -r "$sample" here && cp -r "$sample" 'over there'
+    strainbench report here
+    LC_ALL=C TZ=Asia/Tokyo OMP_NUM_THREADS=1 strainbench report "$PWD/over there/"
+    diff -r here 'over there'
+    for plot in {time,memory,roofline,stage-roofline,stage-times}-{2d,3d} solve-phases-2d; do
+        xmllint --noout "here/$plot.svg"
+        (cd here && gnuplot "$plot.gnuplot" | cmp - "$plot.svg")
+    done
+    lacks here/report.html 'src="http'
+    grep -q '^\*\*All [0-9]* benchmarks passed' here/report.md
+}
+
+test_the_speedup_is_per_dof() {
+    mkdir run
+    jq -n '{benchmarks: [{name: "tangent/tensor2/3d/p2", real_time: 2, time_unit: "ms", dofs: 1e6, cells: 9, verified: 1},
+                         {name: "spmv/csr/3d/p2", real_time: 5, time_unit: "ms", dofs: 2e5, verified: 1},
+                         {name: "tangent/tensor4/3d/p2", error_occurred: true, error_message: "off by one"}]}' >run/benchmarks.json
+    strainbench report run
+    contains run/report.md '| 3D p2 | tensor2 | 500 | 12.5 |'
+    contains run/report.md '1 FAILED their correctness check'
+    contains run/report.md 'FAILED: tangent/tensor4/3d/p2: off by one'
+}
+
+test_text_from_results_stays_text() {
+    cp -r "$sample" run
+    local text=$'=<i>"\'\'`touch hit`\'.system(\'touch hit\').\'@x|&\\'
+    jq --arg t "$text" '.context.host_name = $t | .context.cpu_model = $t + "\n!touch hit" | .context.commit = $t
+        | .benchmarks |= [(.[0] | .name = $t | .run_name = $t)] + .' "$sample/benchmarks.json" >run/benchmarks.json
+    jq '.benchmarks |= .[:1]' run/benchmarks.json >one.json
+    strainbench history one.json run/history.jsonl
+    strainbench report run
+    [[ ! -e hit && ! -e run/hit ]]
+    xmllint --noout run/trend-1.svg
+    xmllint --xpath 'string(/)' run/trend-1.svg >svg.txt
+    contains svg.txt '`touch hit`'
+    lacks run/report.html '<i>'
+    lacks run/report.md '<i>'
+    contains run/report.html '=&lt;i&gt;&quot;'
+    contains run/trend-1.csv ",\"'=<i>\"\""
+    strainbench export run --format junit | xmllint --noout -
+}
+
+test_likwid_files_dropped_into_the_folder_are_read() {
+    cp -r "$sample" run
+    cp "$data/likwid4-mpirun.txt" 'run/my counts.log'
+    strainbench report run
+    contains run/report.md '| kernel | 2 | 500 ms | 2000 | 4000 | 0.500 |'
+    [[ -s run/likwid-regions.svg ]]
+}
+
+test_likwids_points_stand_beside_the_models() {
+    mkdir run
+    jq -n '{benchmarks: [{name: "spmv/csr/2d/p2", real_time: 1e6, flops: 2e6, bytes: 8e6, dofs: 1}]}' >run/benchmarks.json
+    sed 's,kernel,spmv/csr/2d/p2,' "$data/likwid5-mpirun.csv" >run/counts.csv
+    strainbench report run
+    grep -q '^0.25,2,.*"csr","p2","modelled"' run/roofline-2d.csv
+    grep -q '^0.5,2,.*"csr, measured by LIKWID","p2","measured"' run/roofline-2d.csv
+}
+
+test_unusable_folders_are_refused() {
+    mkdir empty broken
+    head -c 500 "$sample/benchmarks.json" >broken/benchmarks.json
+    refused 'not a run' strainbench report nowhere
+    refused 'holds no results' strainbench report empty
+    refused 'truncated' strainbench report broken
+}
+
+test_format_version_1_still_opens() {
+    cp -r "$data/format-1" run
+    strainbench report run
+    contains run/report.md 'All 6 benchmarks passed'
+    grep -q 'Step change: tangent/tensor4/3d/p2 by +2[0-9.]*% (measured) at commit 00000005' run/report.md
+    [[ $(grep -c 'Step change' run/report.md) == 1 ]]
+    contains run/trend-1.gnuplot "set label '00000005'"
+    strainbench compare run "$sample" --format json >out.json || (($? == 1))
+    holds '.benchmarks | length == 6' out.json
+    strainbench history "$sample" run/history.jsonl
+}

@@ -1,0 +1,83 @@
+# shellcheck shell=bash disable=SC2016,SC2154
+
+test_ranks_and_threads_give_the_same_answer() {
+    local case ranks threads
+    for case in 'holes-2d --degree 3 --refine 1 --steps 2' 'cook-2d --refine 5 --steps 4' 'holes-3d-clamped --degree 1 --steps 1'; do
+        read -ra arguments <<<"$case"
+        on_ranks 1 1 strainbench solve "${arguments[@]}" --newton exact --json one.json >one.log
+        for layout in 1x2 2x1 3x2 5x1 7x2; do
+            ranks=${layout%x*} threads=${layout#*x}
+            on_ranks "$ranks" "$threads" strainbench solve "${arguments[@]}" --newton exact --json many.json >many.log
+            same_answer one.json many.json
+            paste <(grep -o '[0-9]* CG iterations$' one.log) <(grep -o '[0-9]* CG iterations$' many.log) |
+                awk 'NF != 6 || ($1 - $4) ^ 2 > 1 { exit 1 } END { exit NR == 0 || NF != 6 || ($1 - $4) ^ 2 > 1 }'
+        done
+    done
+}
+
+test_ranks_may_own_nothing() {
+    for solver in gmg gmg-paper amg-gamg; do
+        strainbench solve cook-2d --refine 1 --solver "$solver" --json one.json
+        on_ranks 7 1 strainbench solve cook-2d --refine 1 --solver "$solver" --json many.json --vtu out
+        same_answer one.json many.json
+    done
+}
+
+test_the_json_has_the_promised_keys() {
+    strainbench solve holes-2d --json out.json >log
+    holds '.format_version == 1 and .converged and .cells == 1408 and .dofs == 11520 and .peak_memory_bytes > 1e6' out.json
+    holds '.newton_iterations == .linear_solves and .cg_iterations > .linear_solves and .probes[0].point == [0, 0]' out.json
+    holds '([.levels[].seconds[]] | add) as $sum | $sum <= .seconds.total and $sum > 0' out.json
+    contains log 'chosen by auto'
+    contains log 'step 5, to 100%'
+    contains log 'coarse_solve'
+}
+
+test_an_impossible_load_ends_with_status_1() {
+    sed 's/^traction.*/displacement = -0.2, 0/' "$root/bench/problems/cook-2d.ini" >crushed.ini
+    exits_with 1 strainbench solve crushed.ini --refine 2 --json out.json --vtu out
+    contains stderr 'no equilibrium'
+    holds '(.converged | not) and .load_factor > 0 and .load_factor < 1 and ([.. | nulls] | length) == 0' out.json
+    holds '(.probes[0].displacement[0] + 0.2 * .load_factor | fabs) < 1e-12' out.json
+    contains out/solution.pvd step-0001.pvtu
+}
+
+test_the_plan_matches_the_papers_largest_run() {
+    strainbench solve holes-3d --degree 2 --refine 5 --plan 1280 --json plan.json
+    holds '.dofs == 278694912 and .imbalance <= 0.05 and (.per_rank.dofs.mean * 1280 - .dofs | fabs) < 1 and .halo_bytes > 0' plan.json
+}
+
+test_unusable_arguments_get_one_line() {
+    refused "unknown command 'slove'" strainbench slove
+    refused "unknown option '--degre'" strainbench solve holes-2d --degre 2
+    refused "unknown problem 'holes-4d'" strainbench solve holes-4d
+    refused "unknown --tangent 'tensor3'" strainbench solve holes-2d --tangent tensor3
+    refused 'from 1 to 8' strainbench solve holes-2d --degree 9
+    refused 'needs a value' strainbench solve holes-2d --json
+    refused 'GB of memory' strainbench solve holes-3d --degree 1 --refine 6 --solver amg-hypre
+    refused 'index range' strainbench solve holes-3d --refine 9
+    refused 'index range' strainbench solve holes-2d --refine 100
+    refused 'cannot write' strainbench solve holes-2d --json no/such/folder.json
+    refused 'cannot create' strainbench solve holes-2d --vtu /dev/null/out
+    refused 'matches no benchmark' strainbench bench --filter nothing
+    refused 'not a regular expression' strainbench bench --filter '('
+    refused 'index range' strainbench bench --refine 20
+    refused "unknown option '--benchmark_nonsense'" strainbench bench --benchmark_nonsense
+    refused "unknown --solver 'cg'" on_ranks 3 1 strainbench solve holes-2d --solver cg
+    sed 's/^point.*/point = -0.2e-3, -0.2e-3/' "$root/bench/problems/holes-2d.ini" >in-the-hole.ini
+    exits_with 2 on_ranks 2 1 strainbench solve in-the-hole.ini
+    contains stderr "in-the-hole.ini:30: the probe 'centre' is outside the body"
+    sed 's/neo-hookean/&-split/' "$root/bench/problems/cook-2d.ini" >split.ini
+    refused 'neo-hookean alone' strainbench solve split.ini --tangent tensor2
+    [[ ! -e results ]]
+}
+
+test_every_command_has_help_with_an_example() {
+    strainbench --version | grep -q '^strainbench [0-9]'
+    for command in $(strainbench --help | awk '/^  [a-z]+  / { print $1 }'); do
+        strainbench "$command" --help >help
+        contains help 'Example:'
+        contains "$root/docs/strainbench.1" ".SS $command"
+    done
+    [[ -s help ]]
+}

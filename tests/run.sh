@@ -1,0 +1,73 @@
+#!/usr/bin/env bash
+# Usage: tests/run.sh BUILD_FOLDER [REGEX]
+# Runs the unit tests, alone and on three ranks, and then each function test_* of tests/cli/*.sh in an empty folder.
+set -uo pipefail
+
+root=$PWD
+build=$(realpath "$1")
+only=${2:-}
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+export root build
+
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMP_NUM_THREADS=2
+# MPI never frees all that it allocates, and its plug-ins are gone before a leak could be traced to them.
+export ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0
+unset SIZE OUT FILTER RANKS THREADS COUNTERS PAPI_EVENTS PROBLEM RESUME HISTORY SPEEDUP REFINE MPIEXEC BENCH_FLAGS BASE
+
+passed=0 failed=0 skipped=0
+
+unit_tests() { # LABEL COMMAND...
+    local label=$1 log=$scratch/unit.log
+    [[ $label =~ $only ]] || return 0
+    shift
+    timeout 900 "$@" >"$log" 2>&1 </dev/null
+    local status=$? ok
+    ok=$(grep -c '^\[       OK \]' "$log")
+    passed=$((passed + ok))
+    while read -r name; do
+        echo "skip  $name"
+        skipped=$((skipped + 1))
+    done < <(sed -n 's/^\[  SKIPPED \] \([a-z]\)/\1/p' "$log" | sort -u)
+    if ((status == 0 && ok > 0)); then
+        echo "ok    $label: $ok tests"
+    else
+        echo "FAIL  $label"
+        grep -v '^\[ *\(OK\|RUN\|PASSED\|=*\) *\]' "$log"
+        failed=$((failed + 1))
+    fi
+}
+
+# The roofs and a small run, which several tests start from.
+make_sample() {
+    "$build/strainbench" machine --out "$scratch/sample" &&
+        "$build/strainbench" bench --size gate --refine 1 --filter '/2d/|^(tangent/tensor|spmv|read|sum|quad)' --out "$scratch/sample"
+}
+
+unit_tests "unit tests on 1 rank" "$build/unit-tests"
+unit_tests "unit tests on 3 ranks" env OMP_NUM_THREADS=1 mpiexec --oversubscribe --bind-to none -n 3 "$build/unit-tests" grid operators transfer papi
+
+export sample=$scratch/sample
+make_sample >"$scratch/log" 2>&1 || cat "$scratch/log"
+for file in tests/cli/*.sh; do
+    while read -r name; do
+        [[ $file:$name =~ $only ]] || continue
+        folder=$scratch/$name
+        mkdir "$folder"
+        start=$SECONDS
+        # shellcheck disable=SC2016
+        (cd "$folder" && timeout 600 bash -c 'source "$root/tests/tools/assert.sh"; source "$root/$1"; "$2"' - "$file" "$name") >"$scratch/log" 2>&1 </dev/null
+        case $? in
+        0) outcome='ok  ' passed=$((passed + 1)) ;;
+        77) outcome=skip skipped=$((skipped + 1)) ;;
+        *) outcome=FAIL failed=$((failed + 1)) ;;
+        esac
+        echo "$outcome  ${name#test_} ($((SECONDS - start)) s)"
+        [[ $outcome == 'ok  ' ]] || tail -n 15 "$scratch/log" | sed 's/^/      /'
+        rm -rf "$folder"
+    done < <(grep -o '^test_[a-z0-9_]*' "$file")
+done
+
+echo "$skipped skipped"
+echo "$passed passed, $failed failed"
+((failed == 0 && passed > 0))

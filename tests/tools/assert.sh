@@ -1,0 +1,57 @@
+# shellcheck shell=bash
+# What the tests in tests/cli share. Any failing command fails the test.
+set -Eeuo pipefail
+trap 'echo "failed in ${BASH_SOURCE[0]##*/}:$LINENO: $BASH_COMMAND" >&2' ERR
+
+: "${root:?}" "${build:?}" "${sample:?}"
+data=$root/tests/data
+PATH=$build:$PATH
+export data
+
+skip() {
+    echo "$*"
+    exit 77
+}
+
+on_ranks() { # RANKS THREADS COMMAND...
+    OMP_NUM_THREADS=$2 mpiexec --quiet --oversubscribe --bind-to none -n "$1" "${@:3}"
+}
+
+# exits_with STATUS COMMAND...: leaves its output in the files stdout and stderr.
+exits_with() {
+    local status=0
+    "${@:2}" >stdout 2>stderr || status=$?
+    ((status == $1)) || { echo "status $status, not $1: ${*:2}" && cat stdout stderr && false; }
+}
+
+# refused TEXT COMMAND...: status 2, and one line that has the text.
+refused() {
+    exits_with 2 "${@:2}"
+    [[ $(wc -l <stderr) == 1 && $(<stderr) == *"$1"* ]] || { echo "expected one line with '$1' from: ${*:2}" && cat stderr && false; }
+}
+
+# holds EXPRESSION FILE...: the jq expression is true of the file, or of the array of several.
+holds() {
+    local slurp=()
+    (($# == 2)) || slurp=(--slurp)
+    jq -e "${slurp[@]}" "$@" >/dev/null || { echo "not true of ${*:2}: $1" && false; }
+}
+
+contains() { # FILE TEXT
+    grep -qF -- "$2" "$1" || { echo "$1 lacks: $2" && false; }
+}
+
+lacks() { # FILE TEXT
+    ! grep -qF -- "$2" "$1" || { echo "$1 has: $2" && false; }
+}
+
+same_answer() { # JSON JSON
+    # shellcheck disable=SC2016
+    holds 'map(.probes[0].displacement) as [$a, $b] | ([$a, $b] | transpose | map(.[0] - .[1] | fabs) | max) <= 1e-7 * ($a | map(fabs) | max)' "$1" "$2"
+    holds '.[0].dofs == .[1].dofs and .[0].converged and .[1].converged' "$1" "$2"
+}
+
+# make, as a user would call it on the configuration under test, which is already built.
+make_here() {
+    "${MAKE:-make}" -s -C "$root" "$@"
+}
