@@ -14,7 +14,7 @@ static inline pair load_pair(const double *from) {
 // hardware prefetchers follow poorly, so the loop requests the values of the nodes ahead in their own order.
 static inline __attribute__((always_inline)) void multiply(const int dim, const sb_csr *a, sb_range nodes,
                                                            const double *restrict x, double *restrict y) {
-    enum { AHEAD = 4096 };
+    enum { AHEAD = 8192 };
     for (sb_index node = nodes.begin; node < nodes.end; node++) {
         const ptrdiff_t runs = sb_csr_runs(a, node), length = dim * runs;
         const sb_index *columns = a->columns + a->starts[node];

@@ -91,6 +91,8 @@ typedef enum { OVERWRITE, ADD } line_mode;
 // The lines have the same stride, and may be the same line.
 INLINE void contract(const line_basis *line, const line_operation operation, const int stride, const vec *in, vec *out,
                      const line_mode mode, stream *s) {
+    if (N > 3) // gcc would hoist more coefficients than there are registers, and they are cheaper to reload than to spill
+        __asm__ volatile("" : "+r"(line));
     vec from[N], to[N];
     UNROLLED (i, N)
         from[i] = in[i * stride];

@@ -13,8 +13,10 @@ enum { MAX_FINE_N = 2 * SB_MAX_DEGREE + 1, MAX_PATCH = MAX_FINE_N * MAX_FINE_N *
 INLINE void load_node(const real *from, node_value *value) { memcpy(value, from, sizeof *value); }
 
 INLINE void add_node(real *to, const node_value *value) {
-    UNROLLED (c, DIM)
-        to[c] += (*value)[c];
+    typedef real pair __attribute__((vector_size(2 * sizeof(real)), aligned(sizeof(real)), may_alias));
+    *(pair *)to += (pair){(*value)[0], (*value)[1]};
+    if (DIM == 3)
+        to[2] += (*value)[DIM - 1];
 }
 
 typedef struct {
@@ -62,44 +64,56 @@ INLINE void reduce(const int n, int fine_n, const real w[][SB_MAX_N], int outer,
         }
 }
 
-// A direction with as many fine nodes as coarse ones is the identity, and is skipped.
-INLINE void transfer(const int n, const bool up, const sb_patches *patches, const real *from, real *to) {
-    const int coarse_nodes = DIM == 2 ? n * n : n * n * n;
+// One patch, with n coarse nodes and fine_n[d] fine ones along each direction. Where they are as many, nothing is to do.
+INLINE void transfer_patch(const int n, const int fine_n[3], const bool up, const embeddings *e, const sb_patch *patch,
+                           const sb_index *coarse, const real *restrict from, real *restrict to, node_value buffers[2][MAX_PATCH]) {
+    const int coarse_nodes = DIM == 2 ? n * n : n * n * n, fine_nodes = fine_n[0] * fine_n[1] * (DIM == 3 ? fine_n[2] : 1);
+    const sb_index *fine = coarse + coarse_nodes;
+    node_value *values = buffers[0], *spare = buffers[1];
+    for (int i = 0; i < (up ? coarse_nodes : fine_nodes); i++)
+        if (up || fine[i] >= 0)
+            load_node(from + (up ? coarse : fine)[i], &values[i]);
+        else
+            values[i] = (node_value){0};
+    int inner = 1, outer = up ? coarse_nodes : fine_nodes;
+    UNROLLED (d, DIM) {
+        outer /= up ? n : fine_n[d];
+        if (fine_n[d] != n) {
+            if (up)
+                expand(n, fine_n[d], e->weights[patch->split[d]], outer, inner, values, spare);
+            else
+                reduce(n, fine_n[d], e->weights[patch->split[d]], outer, inner, values, spare);
+            node_value *result = spare;
+            spare = values, values = result;
+        }
+        inner *= up ? fine_n[d] : n;
+    }
+    for (int i = 0; i < inner; i++)
+        if (!up || fine[i] >= 0)
+            add_node(to + (up ? fine : coarse)[i], &values[i]);
+}
+
+// Most patches lead to degree 1 or 2 and have n or 2n - 1 fine nodes each way. These get code with constant sizes.
+INLINE void transfer(const int n, const bool up, const sb_patches *patches, const real *restrict from, real *restrict to) {
     embeddings e;
     convert_embeddings(patches, &e);
     node_value buffers[2][MAX_PATCH];
     for (const sb_patch *patch = patches->patches; patch < patches->patches + patches->count; patch++) {
-        int fine_nodes = 1;
-        UNROLLED (d, DIM)
-            fine_nodes *= e.fine_n[patch->split[d]];
-        const sb_index *coarse = patches->nodes + patch->start, *fine = coarse + coarse_nodes;
-        node_value *values = buffers[0], *spare = buffers[1];
-        for (int i = 0; i < (up ? coarse_nodes : fine_nodes); i++) {
-            values[i] = (node_value){0};
-            if (up || fine[i] >= 0)
-                load_node(from + (up ? coarse : fine)[i], &values[i]);
-        }
-        int inner = 1, outer = up ? coarse_nodes : fine_nodes;
-        for (int d = 0; d < DIM; d++) {
-            const int fine_n = e.fine_n[patch->split[d]];
-            outer /= up ? n : fine_n;
-            if (fine_n != n) {
-                if (up)
-                    expand(n, fine_n, e.weights[patch->split[d]], outer, inner, values, spare);
-                else
-                    reduce(n, fine_n, e.weights[patch->split[d]], outer, inner, values, spare);
-                node_value *result = spare;
-                spare = values, values = result;
+        const int fine_n[3] = {e.fine_n[patch->split[0]], e.fine_n[patch->split[1]], DIM == 3 ? e.fine_n[patch->split[2]] : n};
+        bool done = false;
+        UNROLLED (doubled, n <= 3 ? 1 << DIM : 0) {
+            const int sizes[3] = {doubled & 1 ? 2 * n - 1 : n, doubled & 2 ? 2 * n - 1 : n, doubled & 4 ? 2 * n - 1 : n};
+            if (fine_n[0] == sizes[0] && fine_n[1] == sizes[1] && fine_n[2] == sizes[2]) {
+                transfer_patch(n, sizes, up, &e, patch, patches->nodes + patch->start, from, to, buffers);
+                done = true;
             }
-            inner *= up ? fine_n : n;
         }
-        for (int i = 0; i < inner; i++)
-            if (!up || fine[i] >= 0)
-                add_node(to + (up ? fine : coarse)[i], &values[i]);
+        if (!done)
+            transfer_patch(n, fine_n, up, &e, patch, patches->nodes + patch->start, from, to, buffers);
     }
 }
 
-INLINE void transfer_any_degree(const bool up, const sb_patches *patches, const real *from, real *to) {
+INLINE void transfer_any_degree(const bool up, const sb_patches *patches, const real *restrict from, real *restrict to) {
     UNROLLED (degree, SB_MAX_DEGREE)
         if (patches->coarse_n == degree + 2)
             transfer(degree + 2, up, patches, from, to);

@@ -4,17 +4,17 @@
 // and the arithmetic waits during the loop. Here every step of the kernel requests a share of the cache in proportion
 // to its duration, and the data flows at a steady rate. The shares are constants once the kernel is inlined.
 //
-// Beside that, each node and each point requests some lines of the caller's sb_lookahead.
+// Beside that, each node read or written requests some lines of the caller's sb_lookahead.
 #pragma once
 
 #include "kernels/kernels.h"
 #include "kernels/simd.h"
-#ifndef HINT
-#define HINT 2
-#endif
-#ifndef HINT2
-#define HINT2 2
-#endif
+
+// Into the level-2 cache: requests for level 1 would tie up its few miss buffers, and run at two thirds of the speed.
+INLINE void prefetch(uintptr_t address) { __builtin_prefetch((const void *)address, 0, 2); }
+
+// How far a stream runs ahead of its use, to cover the memory's latency under load.
+enum { STREAM_MARGIN = 12288 };
 
 typedef struct {
     uintptr_t next;                    // the first address of the cache not yet requested
@@ -30,7 +30,7 @@ typedef struct {
 INLINE void stream_advance(stream *s, const int bytes) {
 #pragma GCC unroll 64
     for (int b = 0; b < bytes; b += 64)
-        __builtin_prefetch((const void *)(s->next + b), 0, HINT);
+        prefetch(s->next + b);
     s->next += bytes;
 }
 
@@ -49,6 +49,6 @@ INLINE void stream_look_ahead(stream *s) {
             }
             s->at = s->ahead->ranges[s->range].begin, s->end = s->ahead->ranges[s->range++].end;
         }
-        __builtin_prefetch((const void *)s->at, 0, HINT2);
+        prefetch(s->at);
     }
 }

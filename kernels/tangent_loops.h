@@ -1,8 +1,5 @@
 // The last line of a variant's file: its loops over the cells, and its sb_tangent_kernel. See tangent.h.
 
-#ifndef MARGIN
-#define MARGIN 4096
-#endif
 typedef struct {
     cell_cache cell;
     point_cache points[POINTS];
@@ -53,7 +50,7 @@ INLINE void aim_stream(stream *s, const batch_cache *batch) {
         PER_NODE = (int64_t)BATCH_BYTES * NODE_COST / COST / 32 * 32,
         PER_LINE = (int64_t)BATCH_BYTES * SWEEP_FLOPS / COST / LINE_STEPS / 32 * 32,
         PER_POINT = (BATCH_BYTES - NODE_STEPS * PER_NODE - LINE_STEPS * PER_LINE + POINTS - 1) / POINTS,
-        LEAD = POINTS * PER_NODE + DIM * (DIM + 1) * LINES * PER_LINE + MARGIN,
+        LEAD = POINTS * PER_NODE + DIM * (DIM + 1) * LINES * PER_LINE + STREAM_MARGIN,
     };
     s->next = (uintptr_t)batch + LEAD;
     s->per_node = PER_NODE, s->per_line = PER_LINE, s->per_point = PER_POINT;
@@ -83,7 +80,7 @@ static void quadrature(const sb_cells *cells, sb_range range, const void *cache,
     line_basis_init(&line, cells->basis);
     for (sb_index first = range.begin; first < range.end; first += LANES) {
         batch_cache *batch = (batch_cache *)cache + first / LANES;
-        stream s = {.next = (uintptr_t)batch + 4096, .per_point = (BATCH_BYTES + POINTS - 1) / POINTS};
+        stream s = {.next = (uintptr_t)batch + STREAM_MARGIN, .per_point = (BATCH_BYTES + POINTS - 1) / POINTS};
         vec sums[DIM] = {0};
         for (int row = 0; row < LINES; row++)
             for (int x = 0; x < N; x++) {

@@ -5,7 +5,7 @@
 #include "base/memory.h"
 
 // The nodes that a block of cells adds: few enough that several vectors' worth stay in the level-2 cache.
-enum { BLOCK_NODES = 2048 };
+enum { BLOCK_NODES = 1024 };
 
 static void find_cells(sb_draft *draft, const sb_grid *grid, sb_stretch stretch, const sb_cell *children, sb_index n_children) {
     for (sb_count position = stretch.begin; position < stretch.end; position++) {
@@ -73,7 +73,7 @@ static void order_cells(sb_draft *draft, const sb_space *space, sb_part *part) {
             draft->order[inner + (inner < half ? 0 : n_outer)] = c, inner++;
     free(outer);
 
-    const sb_index size = (sb_index)sb_round_up((getenv("BN")?atoi(getenv("BN")):BLOCK_NODES) / sb_power(space->grid.degree, space->dim) + 0, SB_GROUP);
+    const sb_index size = (sb_index)sb_round_up(BLOCK_NODES / sb_power(space->grid.degree, space->dim), SB_GROUP);
     const sb_index resume = (sb_index)sb_round_up(half + n_outer, SB_GROUP);
     add_blocks(part, 0, half, size);
     part->boundary.begin = part->n_blocks;

@@ -6,8 +6,6 @@
 #include "solver/tangent.h"
 #include "solver/vector.h"
 
-double tune(const char *name, double value);
-
 struct sb_linear {
     const sb_space *space;
     sb_settings settings;
@@ -143,7 +141,7 @@ static void account(sb_linear *linear, const sb_cg_result *result) {
         return;
     const double iterations = result->iterations - 1;
     linear->best_rate = fmin(linear->best_rate, iterations / result->digits);
-    linear->excess += fmax(0, iterations - tune("SLACK", 1.25) * linear->best_rate * result->digits);
+    linear->excess += fmax(0, iterations - 1.05 * linear->best_rate * result->digits);
 }
 
 // CG goes on from x, with the residual in r.
@@ -158,7 +156,7 @@ static sb_cg_result resume(sb_linear *linear, sb_cg_result before, double *r, do
 }
 
 sb_cg_result sb_linear_solve(sb_linear *linear, double *r, double *x, double tolerance) {
-    const int update_cost = linear->multigrid ? tune("COST", 8) : 25, limit = linear->settings.max_cg_iterations;
+    const int update_cost = linear->multigrid ? 6 : 25, limit = linear->settings.max_cg_iterations;
     const bool estimated = !linear->settings.reuse || !linear->usable;
     if (estimated || linear->excess > update_cost)
         update_preconditioner(linear, estimated);

@@ -8,8 +8,6 @@
 #include "solver/transfer.h"
 #include "solver/vector.h"
 
-double tune(const char *name, double value);
-
 typedef struct {
     const sb_space *space;
     sb_transfer *transfer; // to the next level
@@ -30,10 +28,12 @@ struct sb_multigrid {
     double *coarse_b, *coarse_x;
 };
 
+// Nodes crowd towards the ends of a cell as its degree grows, and small levels cost little.
 static int smoother_degree(const sb_multigrid *mg, int l) {
     if (mg->settings.smoother_degree > 0)
         return mg->settings.smoother_degree;
-    return l == 0 ? tune("K0", 3) : l == 1 ? tune("K1", 3) : tune("K2", 3);
+    const int degree = mg->levels[l].space->grid.degree;
+    return degree > 4 ? 4 : degree > 2 || l > 1 ? 3 : 2;
 }
 
 sb_multigrid *sb_multigrid_create(const sb_space *finest, const sb_settings *settings) {
@@ -88,7 +88,7 @@ static bool aim_smoother(const sb_multigrid *mg, sb_smoother *smoother) {
         return false;
     smoother->high = settings->smoothing_range[1] * largest;
     smoother->low = settings->smoothing_range[0] > 0 ? settings->smoothing_range[0] * largest
-                                                     : smoother->high / (tune("RANGE", 1.5) * (smoother->degree + 1) * (smoother->degree + 1));
+                                                     : smoother->high / (1.5 * (smoother->degree + 1) * (smoother->degree + 1));
     return true;
 }
 

@@ -5,8 +5,6 @@
 #include "solver/forces.h"
 #include "solver/vector.h"
 
-double tune(const char *name, double value);
-
 static const char INVERTED[] = "an element inverts";
 
 sb_newton *sb_newton_create(const sb_space *space, const sb_settings *settings) {
@@ -71,14 +69,14 @@ static double search_line(sb_newton *newton, double *u, double load, double slop
     return 0;
 }
 
-// The residual that the next linear solve should reach.
-static double linear_tolerance(const sb_newton *newton, double residual, double previous, double goal, bool predicted) {
+// The residual that the next linear solve should reach: Eisenstat and Walker's second forcing term. It never aims far
+// below the goal, and goes all the way if it would stop just short.
+static double linear_tolerance(const sb_newton *newton, double residual, double previous, double goal) {
     if (newton->settings.exact_newton)
         return newton->settings.linear_tolerance * residual;
-    const double loosest = tune("ETA", 1e-2);
-    const double forcing = previous > 0 ? fmin(loosest, tune("GAMMA", 0.9) * pow(residual / previous, 2)) : predicted ? tune("ETAP", 1e-3) : tune("ETA0", 1e-2);
+    const double loosest = 1e-2, forcing = previous > 0 ? fmin(loosest, 0.9 * pow(residual / previous, 2)) : loosest;
     const double tolerance = fmax(forcing, 1e-8) * residual;
-    return tolerance < tune("NEAR", 10) * goal ? tune("AIM", 0.5) * goal : tolerance;
+    return tolerance < 10 * goal ? goal / 2 : tolerance;
 }
 
 static void report(const sb_newton *newton, sb_newton_progress progress) {
@@ -106,7 +104,7 @@ const char *sb_newton_solve(sb_newton *newton, double *u, double load, double in
             sb_linear_subtract_product(newton->linear, newton->d, newton->r);
             now.residual = sb_vector_norm(space, newton->r);
         }
-        const sb_cg_result cg = sb_linear_solve(newton->linear, newton->r, newton->d, linear_tolerance(newton, now.residual, previous, goal, predicted));
+        const sb_cg_result cg = sb_linear_solve(newton->linear, newton->r, newton->d, linear_tolerance(newton, now.residual, previous, goal));
         newton->iterations++, newton->linear_solves++, newton->cg_iterations += cg.iterations;
         if (cg.outcome != SB_CG_CONVERGED && (settings->exact_newton || cg.outcome != SB_CG_NEGATIVE_CURVATURE))
             return cg.outcome == SB_CG_TOO_SLOW ? "CG does not converge" : "the tangent is not positive definite";

@@ -13,7 +13,7 @@ sb_variant sb_variant_resolve(sb_variant variant, const sb_problem *problem, int
     if (!sb_problem_is_neo_hookean(problem))
         return problem->mesh->dim == 2 ? SB_VARIANT_tensor4_ns : SB_VARIANT_tensor4;
     (void)degree;
-    return SB_VARIANT_jacobian;
+    return problem->mesh->dim == 2 ? SB_VARIANT_jacobian : SB_VARIANT_tensor2;
 }
 
 bool sb_variant_check(sb_variant variant, const sb_problem *problem, sb_error *error) {

@@ -12,13 +12,28 @@ INLINE vec neo_hookean_c1(const cell_state *cell, const point_state *point) {
 }
 
 // flux = h m + (c1 g^T + c2 tr(g) I) k^T, with g = h k. The caller puts the point's volume into m, and into k or c1, c2.
+#if SB_DIM == 2
+// In the plane, (tr(g) I - g^T) k^T is det(k) times the cofactors of h, which cost nothing.
+enum { NEO_HOOKEAN_FLOPS = 7 + 2 + 4 + MULTIPLY_FLOPS + 4 * DIM2 };
+INLINE void neo_hookean_flux(const symmetric m, const tensor k, vec c1, vec c2, const tensor h, tensor flux) {
+    const vec pressure = (c1 + c2) * (h[0][0] * k[0][0] + h[0][1] * k[1][0] + h[1][0] * k[0][1] + h[1][1] * k[1][1]);
+    const vec shear = c1 * (k[0][0] * k[1][1] - k[0][1] * k[1][0]);
+    tensor full;
+    unpack(m, full);
+    multiply(h, full, flux);
+    UNROLLED (i, 2)
+        UNROLLED (l, 2)
+            flux[i][l] = flux[i][l] + pressure * k[l][i] + (i == l ? -shear : shear) * h[1 - i][1 - l];
+}
+#else
 enum { NEO_HOOKEAN_FLOPS = MULTIPLY_FLOPS + DIM + DIM2 + DIM + COMBINE_FLOPS };
 INLINE void neo_hookean_flux(const symmetric m, const tensor k, vec c1, vec c2, const tensor h, tensor flux) {
     tensor g, s;
     multiply(h, k, g);
-    const vec pressure = c2 * (DIM == 2 ? g[0][0] + g[1][1] : g[0][0] + g[1][1] + g[DIM - 1][DIM - 1]);
+    const vec pressure = c2 * (g[0][0] + g[1][1] + g[2][2]);
     UNROLLED (i, DIM)
         UNROLLED (j, DIM)
             s[i][j] = i == j ? c1 * g[i][i] + pressure : c1 * g[j][i];
     combine(h, m, s, k, flux);
 }
+#endif
