@@ -75,7 +75,9 @@ bool sb_file_read_decoded(const char *path, sb_bytes *bytes, sb_error *error) {
     return false;
 }
 
-bool sb_file_exists(const char *path) { return access(path, F_OK) == 0; }
+bool sb_file_exists(const char *path) {
+    return access(path, F_OK) == 0;
+}
 
 bool sb_is_folder(const char *path) {
     struct stat status;

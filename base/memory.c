@@ -85,7 +85,8 @@ static double read_number(const char *path, const char *key, double otherwise) {
 static double group_headroom(const char *folder, const char *limit, const char *usage, const char *cache) {
     char *paths[] = {sb_format("%s/%s", folder, limit), sb_format("%s/%s", folder, usage),
                      sb_format("%s/memory.stat", folder)};
-    const double left = read_number(paths[0], "", INFINITY) - read_number(paths[1], "", 0) + read_number(paths[2], cache, 0);
+    const double left =
+        read_number(paths[0], "", INFINITY) - read_number(paths[1], "", 0) + read_number(paths[2], cache, 0);
     for (int i = 0; i < SB_LENGTH(paths); i++)
         free(paths[i]);
     return left;
@@ -94,8 +95,8 @@ static double group_headroom(const char *folder, const char *limit, const char *
 double sb_memory_available(void) {
     malloc_trim(0); // what this process has freed counts too
     double available = 1024 * read_number("/proc/meminfo", "MemAvailable:", INFINITY);
-    available = fmin(available, group_headroom("/sys/fs/cgroup/memory", "memory.limit_in_bytes", "memory.usage_in_bytes",
-                                               "total_cache "));
+    available = fmin(available, group_headroom("/sys/fs/cgroup/memory", "memory.limit_in_bytes",
+                                               "memory.usage_in_bytes", "total_cache "));
     // A batch system sets its limit on some ancestor of this process's group.
     char folder[1024] = "/sys/fs/cgroup", line[900];
     FILE *groups = fopen("/proc/self/cgroup", "r");
@@ -109,5 +110,9 @@ double sb_memory_available(void) {
     return available;
 }
 
-double sb_memory_resident(void) { return 1024 * read_number("/proc/self/status", "VmRSS:", 0); }
-double sb_memory_peak(void) { return 1024 * read_number("/proc/self/status", "VmHWM:", 0); }
+double sb_memory_resident(void) {
+    return 1024 * read_number("/proc/self/status", "VmRSS:", 0);
+}
+double sb_memory_peak(void) {
+    return 1024 * read_number("/proc/self/status", "VmHWM:", 0);
+}

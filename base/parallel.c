@@ -48,11 +48,21 @@ void sb_parallel_stop(void) {
     world.started = false;
 }
 
-int sb_rank(void) { return world.rank; }
-int sb_ranks(void) { return world.ranks; }
-int sb_node_rank(void) { return world.node_rank; }
-int sb_node_ranks(void) { return world.node_ranks; }
-int sb_threads(void) { return omp_get_max_threads(); }
+int sb_rank(void) {
+    return world.rank;
+}
+int sb_ranks(void) {
+    return world.ranks;
+}
+int sb_node_rank(void) {
+    return world.node_rank;
+}
+int sb_node_ranks(void) {
+    return world.node_ranks;
+}
+int sb_threads(void) {
+    return omp_get_max_threads();
+}
 
 void sb_barrier(void) {
     if (world.ranks > 1)
@@ -64,8 +74,12 @@ static void reduce(double *values, int n, MPI_Op operation, MPI_Comm ranks) {
         MPI_Allreduce(MPI_IN_PLACE, values, n, MPI_DOUBLE, operation, ranks);
 }
 
-void sb_sum_each(double *values, int n) { reduce(values, n, MPI_SUM, MPI_COMM_WORLD); }
-void sb_max_each(double *values, int n) { reduce(values, n, MPI_MAX, MPI_COMM_WORLD); }
+void sb_sum_each(double *values, int n) {
+    reduce(values, n, MPI_SUM, MPI_COMM_WORLD);
+}
+void sb_max_each(double *values, int n) {
+    reduce(values, n, MPI_MAX, MPI_COMM_WORLD);
+}
 
 double sb_sum(double value) {
     sb_sum_each(&value, 1);
@@ -77,14 +91,18 @@ double sb_max(double value) {
     return value;
 }
 
-double sb_min(double value) { return -sb_max(-value); }
+double sb_min(double value) {
+    return -sb_max(-value);
+}
 
 double sb_node_sum(double value) {
     reduce(&value, 1, MPI_SUM, world.node);
     return value;
 }
 
-bool sb_all(bool value) { return sb_max(!value) == 0; }
+bool sb_all(bool value) {
+    return sb_max(!value) == 0;
+}
 
 void sb_broadcast(void *data, size_t bytes) {
     if (world.ranks > 1)

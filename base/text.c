@@ -38,7 +38,9 @@ bool sb_parse_integer(const char *text, long *value) {
     return end != text && !*end && errno == 0;
 }
 
-bool sb_starts_with(const char *text, const char *prefix) { return strncmp(text, prefix, strlen(prefix)) == 0; }
+bool sb_starts_with(const char *text, const char *prefix) {
+    return strncmp(text, prefix, strlen(prefix)) == 0;
+}
 
 bool sb_ends_with(const char *text, const char *suffix) {
     return strlen(text) >= strlen(suffix) && strcmp(text + strlen(text) - strlen(suffix), suffix) == 0;

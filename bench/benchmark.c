@@ -6,15 +6,17 @@
 
 #include "base/parallel.h"
 
-double sb_timed_calls(const sb_family *family, void *state, long calls) {
+double sb_timed_calls(const sb_family *family, void *state, long calls, bool checked) {
     double uncounted = 0;
     for (long i = 0; i < calls; i++)
-        uncounted += family->call(state);
+        uncounted += family->call(state, checked);
     return uncounted;
 }
 
-sb_benchmark *sb_benchmark_add(sb_benchmark_list *list, const sb_family *family, const sb_case *c, int refine, const char *prefix, const char *suffix) {
-    sb_benchmark b = {.family = family, .problem = c->problem, .degree = c->degree, .refine = refine, .variant = SB_VARIANT_AUTO};
+sb_benchmark *sb_benchmark_add(sb_benchmark_list *list, const sb_family *family, const sb_case *c, int refine,
+                               const char *prefix, const char *suffix) {
+    sb_benchmark b = {
+        .family = family, .problem = c->problem, .degree = c->degree, .refine = refine, .variant = SB_VARIANT_AUTO};
     snprintf(b.name, sizeof b.name, "%s/%dd/p%d%s", prefix, c->dim, c->degree, suffix);
     SB_APPEND(list->items, list->count, b);
     return &list->items[list->count - 1];
@@ -23,12 +25,15 @@ sb_benchmark *sb_benchmark_add(sb_benchmark_list *list, const sb_family *family,
 bool sb_kernel_fits(const sb_benchmark *b, sb_footprint base, sb_error *why_not) {
     const sb_grid grid = sb_benchmark_grid(b);
     const int dim = grid.mesh->dim;
-    base.distributed += b->variant == SB_VARIANT_AUTO ? sb_grid_cells(&grid) * dim * sb_power(grid.degree + 1, dim) * sizeof(double)
-                                                      : sb_tangent_bytes(&grid, b->variant, b->precision);
+    base.distributed += b->variant == SB_VARIANT_AUTO
+                            ? sb_grid_cells(&grid) * dim * sb_power(grid.degree + 1, dim) * sizeof(double)
+                            : sb_tangent_bytes(&grid, b->variant, b->precision);
     return sb_check_memory(base, why_not);
 }
 
-double sb_kernel_cost(const sb_benchmark *b) { return 2e-7 * sb_benchmark_dofs(b); }
+double sb_kernel_cost(const sb_benchmark *b) {
+    return 2e-7 * sb_benchmark_dofs(b);
+}
 
 void sb_kernel_describe(json_t *counters, double flops, double bytes, double memory) {
     sb_json_set_number(counters, "flops", flops);
@@ -37,7 +42,8 @@ void sb_kernel_describe(json_t *counters, double flops, double bytes, double mem
         sb_json_set_number(counters, "memory_bytes", memory);
 }
 
-double sb_check_cells(const sb_space *space, const double *work, double (*expected)(const void *state, sb_index cell), const void *state) {
+double sb_check_cells(const sb_space *space, const double *work, double (*expected)(const void *state, sb_index cell),
+                      const void *state) {
     double worst = 0;
 #pragma omp parallel reduction(max : worst)
     {

@@ -46,7 +46,8 @@ struct sb_family {
     bool (*fits)(const sb_benchmark *b, sb_footprint base, sb_error *why_not);
     double (*cost)(const sb_benchmark *b); // roughly, the core seconds of set-up or of one solve, for the progress line
     void *(*setup)(const sb_benchmark *b, sb_fixture *fixture);
-    double (*call)(void *state); // returns the seconds within it that do not count
+    // Returns the seconds within it that do not count. Only if it is `checked` need it keep what `check` wants.
+    double (*call)(void *state, bool checked);
     // Compares the last call's output with a plain reference. Returns the error, and says how much is allowed.
     double (*check)(void *state, double *tolerance);
     void (*describe)(void *state, json_t *counters);
@@ -57,18 +58,23 @@ struct sb_family {
 SB_FAMILIES(SB_DECLARE_FAMILY)
 
 // The timed loop, which `make check-model` finds by this name. Returns the seconds that do not count.
-double sb_timed_calls(const sb_family *family, void *state, long calls);
+double sb_timed_calls(const sb_family *family, void *state, long calls, bool checked);
 
 // Appends a benchmark named PREFIX/<dim>d/p<degree>SUFFIX, and returns it.
-sb_benchmark *sb_benchmark_add(sb_benchmark_list *list, const sb_family *family, const sb_case *c, int refine, const char *prefix, const char *suffix);
+sb_benchmark *sb_benchmark_add(sb_benchmark_list *list, const sb_family *family, const sb_case *c, int refine,
+                               const char *prefix, const char *suffix);
 
 static inline const sb_problem *sb_benchmark_select(const sb_benchmark *b) {
     b->problem->degree = b->degree, b->problem->refine = b->refine;
     return b->problem;
 }
 
-static inline sb_grid sb_benchmark_grid(const sb_benchmark *b) { return sb_problem_grid(sb_benchmark_select(b)); }
-static inline double sb_benchmark_dofs(const sb_benchmark *b) { return sb_problem_dofs(sb_benchmark_select(b)); }
+static inline sb_grid sb_benchmark_grid(const sb_benchmark *b) {
+    return sb_problem_grid(sb_benchmark_select(b));
+}
+static inline double sb_benchmark_dofs(const sb_benchmark *b) {
+    return sb_problem_dofs(sb_benchmark_select(b));
+}
 
 // For `fits` and `cost` of a kernel that needs at most a tangent's cache, or a copy of the cells' values.
 bool sb_kernel_fits(const sb_benchmark *b, sb_footprint base, sb_error *why_not);
@@ -78,4 +84,5 @@ double sb_kernel_cost(const sb_benchmark *b);
 void sb_kernel_describe(json_t *counters, double flops, double bytes, double memory);
 
 // The largest relative error of work[cell] against `expected`, over a spread of up to 2000 cells on each thread.
-double sb_check_cells(const sb_space *space, const double *work, double (*expected)(const void *state, sb_index cell), const void *state);
+double sb_check_cells(const sb_space *space, const double *work, double (*expected)(const void *state, sb_index cell),
+                      const void *state);

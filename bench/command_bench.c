@@ -32,19 +32,27 @@ static sb_parse_outcome parse(bench_options *o, int argc, char **argv, sb_error 
         {"list", NULL, "print the names, and run nothing", .flag = &o->list},
         {"out", "DIR", "the run's folder (default: a new one under results/)", .text = &o->out},
         {"resume", NULL, "finish an interrupted run (default folder: results/latest)", .flag = &o->resume},
-        {"counters", "C", "insist on these; likwid means running under likwid-perfctr -m", .integer = &o->counters, .choices = tool_names},
-        {"papi-events", "LIST", "count these, between commas (default: from what the CPU offers)", .text = &o->papi_list},
-        {"benchmark_repetitions", "N", "of each benchmark (default: 5, and fewer for solves)", .integer = &o->repetitions, .low = 1, .high = 1e5},
+        {"counters", "C", "insist on these; likwid means running under likwid-perfctr -m", .integer = &o->counters,
+         .choices = tool_names},
+        {"papi-events", "LIST", "count these, between commas (default: from what the CPU offers)",
+         .text = &o->papi_list},
+        {"benchmark_repetitions", "N", "of each benchmark (default: 5, and fewer for solves)",
+         .integer = &o->repetitions, .low = 1, .high = 1e5},
         {"benchmark_min_time", "T", "of a repetition: seconds as 0.1 or 0.1s, or calls as 10x", .text = &o->min_time},
         {"benchmark_out", "FILE", "a second copy of benchmarks.json", .text = &o->copy},
-        {"benchmark_out_format", "F", "of that copy", .integer = &only_json, .choices = (const char *const[]){"json", NULL}},
-        {"benchmark_format", "F", "of the standard output", .integer = &o->json, .choices = (const char *const[]){"console", "json", NULL}},
+        {"benchmark_out_format", "F", "of that copy", .integer = &only_json,
+         .choices = (const char *const[]){"json", NULL}},
+        {"benchmark_format", "F", "of the standard output", .integer = &o->json,
+         .choices = (const char *const[]){"console", "json", NULL}},
         {"benchmark_filter", "REGEX", "the same as --filter", .text = &s->filter},
         {"benchmark_list_tests", NULL, "the same as --list", .flag = &o->list},
         {0},
     };
-    sb_command_line line = {"bench [OPTIONS]", "Times the kernels and the solver, and checks every result. Other --benchmark_* flags go to Google Benchmark.",
-                            "strainbench bench --size quick --filter 'tangent/.*/3d/p2' --out run", options, .passed_prefix = "--benchmark_"};
+    sb_command_line line = {
+        "bench [OPTIONS]",
+        "Times the kernels and the solver, and checks every result. Other --benchmark_* flags go to Google Benchmark.",
+        "strainbench bench --size quick --filter 'tangent/.*/3d/p2' --out run", options,
+        .passed_prefix = "--benchmark_"};
     const sb_parse_outcome outcome = sb_options_parse(&line, argc, argv, error);
     s->size = size;
     const char *unknown = outcome == SB_PARSE_RUN ? sb_gbench_configure(line.n_passed, line.passed) : NULL;
@@ -73,7 +81,8 @@ static bool choose_counters(bench_options *o, sb_papi_events *events, sb_error *
     if (o->counters == COUNTERS_PAPI && sb_markers_active())
         return SB_FAIL(error, "LIKWID and PAPI contend for the same registers: use them in separate runs");
     if (o->counters == COUNTERS_LIKWID && !sb_markers_active())
-        return SB_FAIL(error, sb_markers_built() ? "LIKWID is not measuring this run: start it under likwid-perfctr -m, or use make bench COUNTERS=likwid"
+        return SB_FAIL(error, sb_markers_built() ? "LIKWID is not measuring this run: start it under likwid-perfctr "
+                                                   "-m, or use make bench COUNTERS=likwid"
                                                  : "this build has no LIKWID: install likwid and run make again");
     if (o->counters != COUNTERS_PAPI)
         return true;
@@ -83,7 +92,8 @@ static bool choose_counters(bench_options *o, sb_papi_events *events, sb_error *
 }
 
 static json_t *describe_options(const bench_options *o, json_t *skipped) {
-    json_t *settings = json_pack("{s:s, s:s, s:O}", "size", size_names[o->selection.size], "counters", tool_names[o->counters], "skipped", skipped);
+    json_t *settings = json_pack("{s:s, s:s, s:O}", "size", size_names[o->selection.size], "counters",
+                                 tool_names[o->counters], "skipped", skipped);
     if (o->selection.problem)
         sb_json_set_text(settings, "problem", o->selection.problem);
     if (o->selection.filter)
@@ -98,11 +108,13 @@ static void announce(const bench_options *o, const sb_binding *binding, const js
         sb_warn("warning: %s", binding->warning);
     if (o->json)
         return;
-    sb_say("Size %s on %d ranks of %d threads, %s, binding: %s\n", size_names[o->selection.size], sb_ranks(), sb_threads(), SB_SIMD_NAME, binding->policy);
+    sb_say("Size %s on %d ranks of %d threads, %s, binding: %s\n", size_names[o->selection.size], sb_ranks(),
+           sb_threads(), SB_SIMD_NAME, binding->policy);
     if (o->counters == COUNTERS_NONE)
         sb_say("No hardware counters are in use: times are measured, flops and bytes are modelled.\n");
     for (size_t i = 0; i < json_array_size(skipped); i++)
-        sb_say("skipping %s: %s\n", sb_json_text(json_array_get(skipped, i), "name"), sb_json_text(json_array_get(skipped, i), "reason"));
+        sb_say("skipping %s: %s\n", sb_json_text(json_array_get(skipped, i), "name"),
+               sb_json_text(json_array_get(skipped, i), "reason"));
 }
 
 static int run_suite(bench_options *o, sb_suite *suite, const sb_binding *binding, sb_error *error) {
@@ -111,7 +123,8 @@ static int run_suite(bench_options *o, sb_suite *suite, const sb_binding *bindin
     json_t *skipped = json_array();
     sb_run run = {0};
     int status = SB_EXIT_INPUT;
-    if ((!o->min_time || read_min_time(o->min_time, &timing, error)) && choose_counters(o, &events, error) && sb_runner_plan(suite, skipped, error) &&
+    if ((!o->min_time || read_min_time(o->min_time, &timing, error)) && choose_counters(o, &events, error) &&
+        sb_runner_plan(suite, skipped, error) &&
         sb_agree(!o->copy || sb_rank() > 0 || sb_file_check_writable(o->copy, error), error) &&
         sb_run_open(&run, o->out, o->resume, binding, describe_options(o, skipped), error)) {
         timing.papi = o->counters == COUNTERS_PAPI ? &events : NULL;
@@ -123,7 +136,8 @@ static int run_suite(bench_options *o, sb_suite *suite, const sb_binding *bindin
         status = sb_runner_run(suite, timing, &run, o->json, error);
     }
     if (status != SB_EXIT_INPUT && sb_rank() == 0) {
-        if ((o->copy && !sb_json_write(o->copy, run.root, error)) || (o->json && !sb_json_write("/dev/stdout", run.root, error)))
+        if ((o->copy && !sb_json_write(o->copy, run.root, error)) ||
+            (o->json && !sb_json_write("/dev/stdout", run.root, error)))
             status = SB_EXIT_INPUT;
         else if (!o->json)
             sb_say("Results are in %s\n", run.folder);

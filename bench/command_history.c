@@ -6,12 +6,18 @@ int sb_command_history(int argc, char **argv, const sb_binding *binding, sb_erro
     (void)binding;
     const char *paths[2], *machine = NULL, *commit = NULL;
     const sb_option options[] = {
-        {"machine", "NAME", "whose trend the run belongs to (default: its CPU, SIMD, ranks and threads)", .text = &machine},
+        {"machine", "NAME", "whose trend the run belongs to (default: its CPU, SIMD, ranks and threads)",
+         .text = &machine},
         {"commit", "ID", "(default: the one that the run was built from)", .text = &commit},
         {0},
     };
-    sb_command_line line = {"history RUN FILE [OPTIONS]", "Appends a run, a folder or a JSON file, to a history. `report --history FILE` plots the trends.",
-                            "strainbench history results/latest history.jsonl", options, .n_operands = 2, .operands = paths};
+    sb_command_line line = {
+        "history RUN FILE [OPTIONS]",
+        "Appends a run, a folder or a JSON file, to a history. `report --history FILE` plots the trends.",
+        "strainbench history results/latest history.jsonl",
+        options,
+        .n_operands = 2,
+        .operands = paths};
     const sb_parse_outcome outcome = sb_options_parse(&line, argc, argv, error);
     if (outcome != SB_PARSE_RUN)
         return sb_parse_status(outcome);

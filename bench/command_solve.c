@@ -37,7 +37,8 @@ static bool write_json(const char *path, json_t *object, sb_error *error) {
 
 static int plan(const sb_problem *problem, const sb_solve_options *options, sb_error *error) {
     const sb_grid grid = sb_problem_grid(problem);
-    if (!sb_variant_check(options->settings.variant, problem, error) || !sb_check_index_range(&grid, options->plan_ranks, error))
+    if (!sb_variant_check(options->settings.variant, problem, error) ||
+        !sb_check_index_range(&grid, options->plan_ranks, error))
         return SB_EXIT_INPUT;
     if (sb_grid_cells(&grid) > 2e10) {
         sb_error_set(error, "--plan visits every cell, and %.3g are more than its limit of 2e10", sb_grid_cells(&grid));
@@ -54,18 +55,22 @@ static int plan(const sb_problem *problem, const sb_solve_options *options, sb_e
 
 static void print_heading(const sb_problem *problem, const sb_settings *settings) {
     const sb_grid grid = sb_problem_grid(problem);
-    sb_say("%s: %dD, degree %d, %.0f cells, %.0f DoFs, on %d ranks of %d threads\nsolver %s, %s Newton", problem->source, problem->mesh->dim,
-           problem->degree, sb_grid_cells(&grid), sb_problem_dofs(problem), sb_ranks(), sb_threads(), sb_solver_name(settings->solver),
-           settings->exact_newton ? "exact" : "inexact");
+    sb_say("%s: %dD, degree %d, %.0f cells, %.0f DoFs, on %d ranks of %d threads\nsolver %s, %s Newton",
+           problem->source, problem->mesh->dim, problem->degree, sb_grid_cells(&grid), sb_problem_dofs(problem),
+           sb_ranks(), sb_threads(), sb_solver_name(settings->solver), settings->exact_newton ? "exact" : "inexact");
     if (sb_solver_is_matrix_free(settings->solver))
-        sb_say(", tangent %s%s", sb_variant_name(sb_variant_resolve(settings->variant, problem, problem->degree)),
+        sb_say(", tangent %s%s", sb_variant_name(sb_variant_resolve(settings->variant, problem)),
                settings->variant == SB_VARIANT_AUTO ? " (chosen by auto)" : "");
     sb_say("\n");
 }
 
-static int solve(const sb_problem *problem, const sb_solve_options *options, const sb_binding *binding, double start, sb_error *error) {
-    if (!sb_solve_check(problem, &options->settings, error))
+static int solve(const sb_problem *problem, const sb_solve_options *options, const sb_binding *binding, double start,
+                 sb_error *error) {
+    const sb_grid grid = sb_problem_grid(problem);
+    if (!sb_solve_check(problem, &options->settings, options->vtu ? sb_vtu_bytes(&grid) : 0, error)) {
+        sb_error_prefix(error, "cannot solve %s", problem->source);
         return SB_EXIT_INPUT;
+    }
     sb_vtu_series series = {.folder = options->vtu};
     const sb_observer observer = {options->quiet ? NULL : print_attempt, options->quiet ? NULL : print_iteration,
                                   options->vtu ? write_step : NULL, sb_markers_phase, &series};
@@ -77,7 +82,8 @@ static int solve(const sb_problem *problem, const sb_solve_options *options, con
     bool ok = sb_solve(problem, &options->settings, &observer, &solution, error);
     sb_markers_leave();
     if (ok) {
-        const sb_solve_summary summary = {problem, &options->settings, &solution, sb_max(sb_now() - start), sb_sum(sb_memory_peak())};
+        const sb_solve_summary summary = {problem, &options->settings, &solution, sb_max(sb_now() - start),
+                                          sb_sum(sb_memory_peak())};
         json_t *object = json_object();
         sb_solve_print(&summary);
         sb_describe_run(object, binding);
@@ -85,8 +91,9 @@ static int solve(const sb_problem *problem, const sb_solve_options *options, con
         ok = write_json(options->json, object, error);
     }
     if (ok && !solution.converged)
-        sb_error_set(error, "no equilibrium found beyond %.6g%% of the load, in step %d: %s; the results are those at that load",
-                     100 * solution.load, solution.steps + 1, solution.failure);
+        sb_error_set(
+            error, "no equilibrium found beyond %.6g%% of the load, in step %d: %s; the results are those at that load",
+            100 * solution.load, solution.steps + 1, solution.failure);
     const int status = !ok ? SB_EXIT_INPUT : solution.converged ? SB_EXIT_SUCCESS : SB_EXIT_VERDICT;
     free(series.loads);
     sb_solution_clear(&solution);
@@ -107,7 +114,9 @@ int sb_command_solve(int argc, char **argv, const sb_binding *binding, sb_error 
     problem->steps = options.steps < 0 ? problem->steps : options.steps;
     const bool writable = (!options.vtu || options.plan_ranks || sb_folder_prepare(options.vtu, error)) &&
                           (!options.json || sb_rank() > 0 || sb_file_check_writable(options.json, error));
-    const int status = !sb_agree(writable, error) ? SB_EXIT_INPUT : options.plan_ranks ? plan(problem, &options, error) : solve(problem, &options, binding, start, error);
+    const int status = !sb_agree(writable, error) ? SB_EXIT_INPUT
+                       : options.plan_ranks       ? plan(problem, &options, error)
+                                                  : solve(problem, &options, binding, start, error);
     sb_problem_destroy(problem);
     return status;
 }

@@ -11,10 +11,8 @@ int sb_command_run(sb_command *command, bool parallel, int argc, char **argv, in
     }
     if (parallel || sb_parallel_launched())
         sb_parallel_start(&argc, &argv);
-    if (parallel) {
-        binding = sb_pinning_apply();
-        sb_markers_start_threads();
-    }
+    if (parallel)
+        binding = sb_pinning_apply(sb_markers_start_threads);
     sb_error error = {{0}};
     int status = parallel || sb_rank() == 0 ? command(argc - skip, argv + skip, parallel ? &binding : NULL, &error) : 0;
     sb_broadcast(&status, sizeof status);

@@ -1,4 +1,5 @@
-// The subcommands. Each gets its own name as argv[0], and returns the exit status. With SB_EXIT_INPUT the error says why.
+// The subcommands. Each gets its own name as argv[0], and returns the exit status. With SB_EXIT_INPUT the error says
+// why.
 #pragma once
 
 #include "harness/pinning.h"

@@ -51,7 +51,8 @@ sb_fixture *sb_fixture_create(const sb_problem *problem) {
 void sb_fixture_destroy(sb_fixture *fixture) {
     if (!fixture)
         return;
-    sb_free_aligned(fixture->u), sb_free_aligned(fixture->x), sb_free_aligned(fixture->expected), sb_free_aligned(fixture->weights);
+    sb_free_aligned(fixture->u), sb_free_aligned(fixture->x), sb_free_aligned(fixture->expected),
+        sb_free_aligned(fixture->weights);
     sb_space_destroy(fixture->space);
     free(fixture);
 }
@@ -64,7 +65,8 @@ static double *stiffness_weights(const sb_space *space) {
         for (sb_index cell = cells.begin; cell < cells.end; cell++)
             for (int a = 0; a < space->cell_nodes; a++)
                 for (int c = 0; c < space->dim; c++)
-                    weights[sb_space_node(space, cell, a) * space->dim + c] += space->cells.materials[space->cells.material[cell]].moduli[SB_MU];
+                    weights[sb_space_node(space, cell, a) * space->dim + c] +=
+                        space->cells.materials[space->cells.material[cell]].moduli[SB_MU];
     }
     sb_vector_export(space, SB_DOUBLE, weights);
     for (sb_index i = 0; i < space->n_owned * space->dim; i++)
@@ -94,5 +96,6 @@ double sb_fixture_error(sb_fixture *fixture, const double *product) {
 
 double sb_fixture_pass_bytes(const sb_fixture *fixture, sb_precision precision, int reads) {
     const sb_space *space = fixture->space;
-    return space->global_cells * space->cell_nodes * sizeof(sb_index) + (reads + 2) * space->global_dofs * (double)sb_real_bytes(precision);
+    return space->global_cells * space->cell_nodes * sizeof(sb_index) +
+           (reads + 2) * space->global_dofs * (double)sb_real_bytes(precision);
 }

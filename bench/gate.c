@@ -19,18 +19,22 @@ static json_t *fastest_entry(const sb_results *round, const sb_record *record) {
     json_t *entry, *best = NULL;
     size_t i;
     json_array_foreach (json_object_get(round->root, "benchmarks"), i, entry)
-        if (!strcmp(sb_json_text(entry, "name"), record->name) && (!best || sb_entry_seconds(entry) < sb_entry_seconds(best)))
+        if (!strcmp(sb_json_text(entry, "name"), record->name) &&
+            (!best || sb_entry_seconds(entry) < sb_entry_seconds(best)))
             best = entry;
     return best;
 }
 
 static bool run_side(const sb_gate *gate, int side, const char *filter, json_t *samples, sb_error *error) {
     char *folder = sb_format("%s/round", gate->folders[side]), *path = sb_format("%s/benchmarks.json", folder), *output;
-    const int status = sb_process_run((const char *[]){gate->binaries[side], "bench", "--size", gate->size, "--out", folder, filter ? "--filter" : NULL, filter, NULL}, NULL, &output);
+    const int status = sb_process_run((const char *[]){gate->binaries[side], "bench", "--size", gate->size, "--out",
+                                                       folder, filter ? "--filter" : NULL, filter, NULL},
+                                      NULL, &output);
     sb_results *round = status <= SB_EXIT_VERDICT ? sb_results_read(path, error) : NULL;
     if (status > SB_EXIT_VERDICT) {
         const char *last_line = strrchr(sb_trim(output), '\n');
-        sb_error_set(error, "%s ended with status %d: %s", gate->binaries[side], status, last_line ? last_line + 1 : output);
+        sb_error_set(error, "%s ended with status %d: %s", gate->binaries[side], status,
+                     last_line ? last_line + 1 : output);
     }
     if (round)
         json_object_update_missing(json_object_get(samples, "context"), (json_t *)round->context);
@@ -52,7 +56,8 @@ static bool is_doubtful(const sb_change *c, double threshold) {
 // A filter for the doubtful benchmarks, or NULL if there are none.
 static char *find_doubtful(json_t *samples[2], double threshold, int *count) {
     sb_error ignored; // the final comparison reports it
-    sb_results *sides[2] = {sb_results_from_json(json_incref(samples[0]), "old", &ignored), sb_results_from_json(json_incref(samples[1]), "new", &ignored)};
+    sb_results *sides[2] = {sb_results_from_json(json_incref(samples[0]), "old", &ignored),
+                            sb_results_from_json(json_incref(samples[1]), "new", &ignored)};
     sb_comparison comparison = {0};
     char *filter = NULL;
     *count = 0;
@@ -60,7 +65,8 @@ static char *find_doubtful(json_t *samples[2], double threshold, int *count) {
         sb_compare(sides[0], sides[1], threshold, &comparison, &ignored);
     for (int i = 0; i < comparison.n_changes; i++)
         if (is_doubtful(&comparison.changes[i], threshold)) {
-            char *longer = sb_format("%s%s^%s$", filter ? filter : "", filter ? "|" : "", comparison.changes[i].after->name);
+            char *longer =
+                sb_format("%s%s^%s$", filter ? filter : "", filter ? "|" : "", comparison.changes[i].after->name);
             free(filter);
             filter = longer, ++*count;
         }
@@ -100,7 +106,8 @@ bool sb_gate_run(const sb_gate *gate, sb_error *error) {
     json_t *samples[2];
     for (int side = 0; side < 2; side++)
         samples[side] = json_pack("{s:{s:s}, s:[]}", "context", "interleaved", session, "benchmarks");
-    bool ok = sb_folder_prepare(gate->folders[0], error) && sb_folder_prepare(gate->folders[1], error) && run_rounds(gate, samples, error);
+    bool ok = sb_folder_prepare(gate->folders[0], error) && sb_folder_prepare(gate->folders[1], error) &&
+              run_rounds(gate, samples, error);
     for (int side = 0; side < 2; side++) {
         char *path = sb_format("%s/benchmarks.json", gate->folders[side]);
         ok = ok && sb_json_write(path, samples[side], error);

@@ -26,10 +26,12 @@ static int no_command(int argc, char **argv, const sb_binding *binding, sb_error
     if (!strcmp(word, "--version")) {
         sb_say("strainbench %s (commit %s, %s, %s)\n", SB_VERSION, sb_build.commit, sb_build.compiler, sb_build.simd);
     } else if (!strcmp(word, "--help") || !strcmp(word, "-h") || !strcmp(word, "help")) {
-        sb_say("Usage: strainbench COMMAND [OPTIONS]\n\nBenchmarks of matrix-free finite-strain hyperelasticity.\n\nCommands:\n");
+        sb_say("Usage: strainbench COMMAND [OPTIONS]\n\nBenchmarks of matrix-free finite-strain "
+               "hyperelasticity.\n\nCommands:\n");
         for (int c = 0; c < SB_LENGTH(commands); c++)
             sb_say("  %-9s %s\n", commands[c].name, commands[c].about);
-        sb_say("\nEach takes --help. strainbench --version gives the version.\n\nExample:\n  strainbench solve holes-2d --refine 4\n");
+        sb_say("\nEach takes --help. strainbench --version gives the version.\n\nExample:\n  strainbench solve "
+               "holes-2d --refine 4\n");
     } else if (*word) {
         sb_error_set(error, "unknown %s '%s'; see strainbench --help", *word == '-' ? "option" : "command", word);
     } else {

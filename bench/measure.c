@@ -26,7 +26,8 @@ static bool verify(job *j) {
 static double time_calls(void *context, long calls) {
     job *j = context;
     sb_barrier();
-    const double start = sb_now(), uncounted = sb_timed_calls(j->benchmark->family, j->state, calls), seconds = sb_max(sb_now() - start - uncounted);
+    const double start = sb_now(), uncounted = sb_timed_calls(j->benchmark->family, j->state, calls, true),
+                 seconds = sb_max(sb_now() - start - uncounted);
     j->seconds_per_call = seconds / (double)calls;
     if (!j->benchmark->family->uses_fixture) // each call has an output of its own
         verify(j);
@@ -35,7 +36,7 @@ static double time_calls(void *context, long calls) {
 
 static void counted_calls(void *context) {
     const job *j = context;
-    sb_timed_calls(j->benchmark->family, j->state, j->counted_calls);
+    sb_timed_calls(j->benchmark->family, j->state, j->counted_calls, false);
 }
 
 static double event_count(const json_t *counters, const char *first, const char *second) {
@@ -61,7 +62,8 @@ static void count(job *j, const sb_timing *timing, json_t *counters) {
     } else if (timing->papi) {
         for (int e = 0; e < timing->papi->n_events; e++)
             sb_json_set_number(counters, timing->papi->names[e], counts[e] / (double)j->counted_calls);
-        const double flops = event_count(counters, b->precision == SB_DOUBLE ? "PAPI_DP_OPS" : "PAPI_SP_OPS", "PAPI_FP_OPS");
+        const double flops =
+            event_count(counters, b->precision == SB_DOUBLE ? "PAPI_DP_OPS" : "PAPI_SP_OPS", "PAPI_FP_OPS");
         if (!isnan(flops))
             sb_json_set_number(counters, "measured_flops", flops);
     }
@@ -83,11 +85,13 @@ static json_t *common_counters(const job *j) {
 }
 
 static json_t *failure_entry(const job *j) {
-    char *message = isinf(j->error) ? sb_format("check failed: no converged or finite result")
-                                    : sb_format("check failed: the error is %.3g, and %.3g is allowed", j->error, j->tolerance);
-    json_t *entry = json_pack("{s:s, s:s, s:s, s:i, s:i, s:b, s:s, s:i, s:f, s:f, s:s}", "name", j->benchmark->name, "run_name", j->benchmark->name,
-                              "run_type", "iteration", "repetitions", 1, "repetition_index", 0, "error_occurred", true, "error_message", message,
-                              "iterations", 0, "real_time", 0., "cpu_time", 0., "time_unit", "ns");
+    char *message = isinf(j->error)
+                        ? sb_format("check failed: no converged or finite result")
+                        : sb_format("check failed: the error is %.3g, and %.3g is allowed", j->error, j->tolerance);
+    json_t *entry = json_pack("{s:s, s:s, s:s, s:i, s:i, s:b, s:s, s:i, s:f, s:f, s:s}", "name", j->benchmark->name,
+                              "run_name", j->benchmark->name, "run_type", "iteration", "repetitions", 1,
+                              "repetition_index", 0, "error_occurred", true, "error_message", message, "iterations", 0,
+                              "real_time", 0., "cpu_time", 0., "time_unit", "ns");
     json_object_update_new(entry, common_counters(j));
     free(message);
     return entry;
@@ -104,7 +108,8 @@ static void append_entries(const char *report, json_t *counters, json_t *entries
         const char *aggregate = sb_json_text(entry, "aggregate_name");
         const bool is_time = strcmp(aggregate, "stddev") != 0 && strcmp(aggregate, "cv") != 0;
         json_object_update(entry, counters);
-        sb_json_set_number(entry, "dofs_per_second", is_time ? sb_json_number(counters, "dofs") / sb_entry_seconds(entry) : 0);
+        sb_json_set_number(entry, "dofs_per_second",
+                           is_time ? sb_json_number(counters, "dofs") / sb_entry_seconds(entry) : 0);
         json_array_append(entries, entry);
     }
     json_decref(parsed);
@@ -113,8 +118,9 @@ static void append_entries(const char *report, json_t *counters, json_t *entries
 bool sb_measure_state(const sb_benchmark *b, void *state, const sb_timing *timing, json_t *entries) {
     job j = {.benchmark = b, .state = state};
     char *report = NULL;
-    if (!b->family->uses_fixture || (b->family->call(state), verify(&j)))
-        report = sb_gbench_run(&(sb_gbench_job){b->name, timing->repetitions, timing->min_seconds, timing->iterations, time_calls, &j});
+    if (!b->family->uses_fixture || (b->family->call(state, true), verify(&j)))
+        report = sb_gbench_run(
+            &(sb_gbench_job){b->name, timing->repetitions, timing->min_seconds, timing->iterations, time_calls, &j});
     const bool passed = report && verify(&j);
     if (passed) {
         json_t *counters = common_counters(&j);

@@ -11,8 +11,9 @@ typedef struct {
     const sb_papi_events *papi; // or NULL
 } sb_timing;
 
-// Collective. Warms up, checks, times, checks again, and then counts if PAPI or the markers are on. Appends an entry for
-// each repetition and aggregate; after a failed check, one entry with the error and no time. Returns whether it passed.
+// Collective. Warms up, checks, times, checks again, and then counts if PAPI or the markers are on. Appends an entry
+// for each repetition and aggregate; after a failed check, one entry with the error and no time. Returns whether it
+// passed.
 bool sb_measure(const sb_benchmark *b, sb_fixture *fixture, const sb_timing *timing, json_t *entries);
 
 // The same for a benchmark that has been set up.

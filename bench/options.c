@@ -38,10 +38,13 @@ static bool store(const sb_option *option, const char *value, sb_error *error) {
         return SB_FAIL(error, "unknown --%s '%s'; there are: %s", option->name, value, choices);
     } else if (option->integer) {
         if (!sb_parse_integer(value, &integer) || (double)integer < option->low || (double)integer > option->high)
-            return SB_FAIL(error, "--%s must be a whole number from %.0f to %.0f, not '%s'", option->name, option->low, option->high, value);
+            return SB_FAIL(error, "--%s must be a whole number from %.0f to %.0f, not '%s'", option->name, option->low,
+                           option->high, value);
         *option->integer = (int)integer;
-    } else if (!sb_parse_double(value, option->number) || *option->number < option->low || *option->number > option->high) {
-        return SB_FAIL(error, "--%s must be a number from %g to %g, not '%s'", option->name, option->low, option->high, value);
+    } else if (!sb_parse_double(value, option->number) || *option->number < option->low ||
+               *option->number > option->high) {
+        return SB_FAIL(error, "--%s must be a number from %g to %g, not '%s'", option->name, option->low, option->high,
+                       value);
     }
     return true;
 }
@@ -51,9 +54,11 @@ static bool parse_option(sb_command_line *line, int argc, char **argv, int *at, 
     const char *word = argv[*at], *equals = strchr(word, '=');
     const size_t length = strcspn(word, "=");
     const sb_option *option = line->options;
-    while (option->name && !(word[1] == '-' && strlen(option->name) == length - 2 && !strncmp(option->name, word + 2, length - 2)))
+    while (option->name &&
+           !(word[1] == '-' && strlen(option->name) == length - 2 && !strncmp(option->name, word + 2, length - 2)))
         option++;
-    if (!option->name && line->passed_prefix && sb_starts_with(word, line->passed_prefix) && line->n_passed < SB_LENGTH(line->passed)) {
+    if (!option->name && line->passed_prefix && sb_starts_with(word, line->passed_prefix) &&
+        line->n_passed < SB_LENGTH(line->passed)) {
         line->passed[line->n_passed++] = argv[*at];
         return true;
     }
@@ -61,7 +66,8 @@ static bool parse_option(sb_command_line *line, int argc, char **argv, int *at, 
         return SB_FAIL(error, "unknown option '%.*s'; see strainbench %s --help", (int)length, word, argv[0]);
     if (option->flag) {
         *option->flag = !equals || !strcmp(equals, "=true") || !strcmp(equals, "=1");
-        return *option->flag || !strcmp(equals, "=false") || !strcmp(equals, "=0") || SB_FAIL(error, "--%s takes no value", option->name);
+        return *option->flag || !strcmp(equals, "=false") || !strcmp(equals, "=0") ||
+               SB_FAIL(error, "--%s takes no value", option->name);
     }
     if (!equals && (*at + 1 == argc || sb_starts_with(argv[*at + 1], "--")))
         return SB_FAIL(error, "--%s needs a value: %s", option->name, option->argument);
@@ -83,6 +89,7 @@ sb_parse_outcome sb_options_parse(sb_command_line *line, int argc, char **argv, 
             line->operands[operands++] = argv[at];
         else
             ok = SB_FAIL(error, "unexpected argument '%s'; usage: strainbench %s", argv[at], line->usage);
-    ok = ok && (operands == line->n_operands || SB_FAIL(error, "an argument is missing; usage: strainbench %s", line->usage));
+    ok = ok &&
+         (operands == line->n_operands || SB_FAIL(error, "an argument is missing; usage: strainbench %s", line->usage));
     return ok ? SB_PARSE_RUN : SB_PARSE_ERROR;
 }

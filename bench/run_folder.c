@@ -36,7 +36,8 @@ static char *make_new_folder(sb_error *error) {
 }
 
 static bool take_over(sb_run *run, const sb_results *old, sb_error *error) {
-    static const char *const same[] = {"size", "problem", "refine", "ranks", "threads", "simd", "cpu_model", "commit", "flags", "counters"};
+    static const char *const same[] = {"size", "problem",   "refine", "ranks", "threads",
+                                       "simd", "cpu_model", "commit", "flags", "counters"};
     for (int k = 0; k < SB_LENGTH(same); k++) {
         json_t *now = json_object_get(run->context, same[k]), *then = json_object_get(old->context, same[k]);
         if (now != then && !json_equal(now, then))
@@ -63,13 +64,15 @@ static bool open_here(sb_run *run, const char *folder, bool resume, sb_error *er
         ok = old && take_over(run, old, error);
         sb_results_destroy(old);
     } else if (ok && sb_file_exists(path)) {
-        ok = rename(path, backup) == 0 || SB_FAIL(error, "cannot keep the earlier run as %s: %s", backup, strerror(errno));
+        ok = rename(path, backup) == 0 ||
+             SB_FAIL(error, "cannot keep the earlier run as %s: %s", backup, strerror(errno));
     }
     free(path), free(backup);
     return ok;
 }
 
-bool sb_run_open(sb_run *run, const char *folder, bool resume, const sb_binding *binding, json_t *settings, sb_error *error) {
+bool sb_run_open(sb_run *run, const char *folder, bool resume, const sb_binding *binding, json_t *settings,
+                 sb_error *error) {
     char *empty = sb_gbench_empty_report();
     *run = (sb_run){.root = sb_json_parse("Google Benchmark's context", empty, error)};
     free(empty);

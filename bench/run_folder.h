@@ -11,7 +11,8 @@ typedef struct {
 // Collective. Without `folder`, makes a new one under results/ and points results/latest at it. `settings` go into the
 // context, and their reference is taken over. With `resume`, keeps the passed benchmarks of a run that is there already
 // and was made in the same way; otherwise that run's file becomes benchmarks.json.bak.
-bool sb_run_open(sb_run *run, const char *folder, bool resume, const sb_binding *binding, json_t *settings, sb_error *error);
+bool sb_run_open(sb_run *run, const char *folder, bool resume, const sb_binding *binding, json_t *settings,
+                 sb_error *error);
 
 // Collective.
 bool sb_run_has(const sb_run *run, const char *name);

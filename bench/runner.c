@@ -14,7 +14,8 @@ bool sb_runner_plan(sb_suite *suite, json_t *skipped, sb_error *error) {
         if (sb_check_index_range(&grid, sb_ranks(), error) && b->family->fits(b, fixture, error)) {
             suite->list.items[kept++] = *b;
         } else {
-            json_array_append_new(skipped, json_pack("{s:s, s:o}", "name", b->name, "reason", sb_json_from_text(error->message)));
+            json_array_append_new(
+                skipped, json_pack("{s:s, s:o}", "name", b->name, "reason", sb_json_from_text(error->message)));
             sb_error_prefix(error, "no benchmark can run at this size; %s", b->name);
         }
     }
@@ -49,8 +50,8 @@ static void print_result(const sb_benchmark *b, json_t *entries, int number, int
 
 static sb_fixture *fixture_for(const sb_benchmark *b, sb_fixture *current) {
     const sb_problem *problem = sb_benchmark_select(b);
-    if (b->family->uses_fixture && current && current->space->problem == problem && current->space->grid.degree == b->degree &&
-        current->space->grid.refine == b->refine)
+    if (b->family->uses_fixture && current && current->space->problem == problem &&
+        current->space->grid.degree == b->degree && current->space->grid.refine == b->refine)
         return current;
     sb_fixture_destroy(current);
     return b->family->uses_fixture ? sb_fixture_create(problem) : NULL;
@@ -66,7 +67,8 @@ int sb_runner_run(const sb_suite *suite, sb_timing timing, sb_run *run, bool qui
         json_array_append_new(planned, json_string(b->name));
         left += expected[i] = sb_run_has(run, b->name) ? 0 : expected_seconds(b, timing_for(suite, b, timing), cores);
     }
-    json_object_update_new(run->context, json_pack("{s:b, s:o, s:o}", "complete", false, "planned", planned, "provenance", provenance));
+    json_object_update_new(
+        run->context, json_pack("{s:b, s:o, s:o}", "complete", false, "planned", planned, "provenance", provenance));
     sb_mark_provenance(run->entries, provenance);
 
     sb_fixture *fixture = NULL;
@@ -82,7 +84,8 @@ int sb_runner_run(const sb_suite *suite, sb_timing timing, sb_run *run, bool qui
         failures += !sb_measure(b, fixture, &own, entries);
         json_array_extend(run->entries, entries);
         sb_mark_provenance(entries, provenance);
-        // Only benchmarks of a few milliseconds, for which writing the file would be most of the work, wait to be saved.
+        // Only benchmarks of a few milliseconds, for which writing the file would be most of the work, wait to be
+        // saved.
         if (sb_max(sb_now() - saved + (i + 1 < list->count ? expected[i + 1] : 0)) > 0.15) {
             ok = sb_run_save(run, error);
             saved = sb_now();

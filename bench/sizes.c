@@ -107,10 +107,15 @@ static void add_own_problem(sb_suite *suite, const sb_selection *selection) {
     const int own = selection->degree > 0 ? selection->degree : problem->degree, refine = problem->refine;
     const bool alone = selection->degree > 0 || selection->size == SB_SIZE_GATE || selection->size == SB_SIZE_SPEEDUP;
     const int highest = selection->size == SB_SIZE_QUICK ? 2 : 4;
-    const unsigned baseline = selection->size == SB_SIZE_PAPER ? ALL : selection->size == SB_SIZE_NODE ? GMG | 1 << SB_SOLVER_AMG_GAMG : GMG;
+    const unsigned baseline = selection->size == SB_SIZE_PAPER  ? ALL
+                              : selection->size == SB_SIZE_NODE ? GMG | 1 << SB_SOLVER_AMG_GAMG
+                                                                : GMG;
     for (int degree = 1; degree <= SB_MAX_DEGREE; degree++)
         if (degree == own || (!alone && degree <= highest))
-            add_case(suite, (sb_case){problem->mesh->dim, degree, refine, refine, refine, NO, degree == own ? baseline : 0, degree == own ? GMG : 0, degree == own, problem}, selection);
+            add_case(suite,
+                     (sb_case){problem->mesh->dim, degree, refine, refine, refine, NO, degree == own ? baseline : 0,
+                               degree == own ? GMG : 0, degree == own, problem},
+                     selection);
 }
 
 static bool add_shipped_problems(sb_suite *suite, const sb_selection *selection, sb_error *error) {
@@ -124,12 +129,22 @@ static bool add_shipped_problems(sb_suite *suite, const sb_selection *selection,
             own.problem = problem;
             if (c->dim == dim && selection->degree < 0)
                 add_case(suite, own, selection);
-            if (c->dim == dim && (!nearest.dim || abs(c->degree - selection->degree) <= abs(nearest.degree - selection->degree)))
+            if (c->dim == dim &&
+                (!nearest.dim || abs(c->degree - selection->degree) <= abs(nearest.degree - selection->degree)))
                 nearest = own;
         }
         if (selection->degree > 0 && nearest.degree != selection->degree) { // with about as many DoFs
             const int fewer = selection->degree > 3 * nearest.degree / 2;
-            nearest = (sb_case){dim, selection->degree, SB_MAX(nearest.refine - fewer, 0), SB_MAX(nearest.csr_refine - fewer, 0), 0, NO, GMG, 0, false, problem};
+            nearest = (sb_case){dim,
+                                selection->degree,
+                                SB_MAX(nearest.refine - fewer, 0),
+                                SB_MAX(nearest.csr_refine - fewer, 0),
+                                0,
+                                NO,
+                                GMG,
+                                0,
+                                false,
+                                problem};
         }
         if (selection->degree > 0)
             add_case(suite, nearest, selection);
@@ -152,17 +167,21 @@ static bool apply_filter(sb_benchmark_list *list, const char *filter, sb_error *
             list->items[kept++] = list->items[i];
     regfree(&pattern);
     list->count = kept;
-    return kept > 0 || SB_FAIL(error, "the filter '%s' matches no benchmark; strainbench bench --list names them", filter);
+    return kept > 0 ||
+           SB_FAIL(error, "the filter '%s' matches no benchmark; strainbench bench --list names them", filter);
 }
 
 // Kernels first, so that an interrupted run has a whole roofline; then by mesh.
 static long order(const sb_benchmark *b) {
-    return ((!b->family->uses_fixture * 4L + b->problem->mesh->dim) * 16 + b->degree) * 4096 - b->refine * b->family->uses_fixture;
+    return ((!b->family->uses_fixture * 4L + b->problem->mesh->dim) * 16 + b->degree) * 4096 -
+           b->refine * b->family->uses_fixture;
 }
 
 bool sb_suite_init(sb_suite *suite, const sb_selection *selection, sb_error *error) {
-    *suite = (sb_suite){.repetitions = sizes[selection->size].repetitions, .min_seconds = sizes[selection->size].min_seconds};
-    if (selection->problem ? !(suite->problems[0] = sb_problem_open(selection->problem, error)) : !add_shipped_problems(suite, selection, error))
+    *suite = (sb_suite){.repetitions = sizes[selection->size].repetitions,
+                        .min_seconds = sizes[selection->size].min_seconds};
+    if (selection->problem ? !(suite->problems[0] = sb_problem_open(selection->problem, error))
+                           : !add_shipped_problems(suite, selection, error))
         return false;
     if (selection->problem)
         add_own_problem(suite, selection);

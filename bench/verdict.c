@@ -12,7 +12,8 @@ bool sb_verdict_prepare(const sb_verdict_options *options, double *threshold, sb
     if (end == text || (*end && strcmp(end, "%") != 0) || !(percent >= 0 && percent <= 1e6))
         return SB_FAIL(error, "--threshold must be a percentage, such as 5 or 7.5%%, not '%s'", text);
     if (!*end && percent > 0 && percent < 1)
-        return SB_FAIL(error, "--threshold %s could be a fraction or a percentage: write %g%% or %g%%", text, 100 * percent, percent);
+        return SB_FAIL(error, "--threshold %s could be a fraction or a percentage: write %g%% or %g%%", text,
+                       100 * percent, percent);
     *threshold = percent / 100;
     for (int f = 0; f < SB_COMPARISON_FORMATS; f++)
         if (options->files[f] && !sb_file_check_writable(options->files[f], error))
@@ -20,7 +21,8 @@ bool sb_verdict_prepare(const sb_verdict_options *options, double *threshold, sb
     return true;
 }
 
-int sb_verdict_deliver(const sb_results *before, const sb_results *after, double threshold, const sb_verdict_options *options, sb_error *error) {
+int sb_verdict_deliver(const sb_results *before, const sb_results *after, double threshold,
+                       const sb_verdict_options *options, sb_error *error) {
     sb_comparison comparison;
     bool ok = sb_compare(before, after, threshold, &comparison, error);
     if (ok)

@@ -24,4 +24,5 @@ typedef struct {
 bool sb_verdict_prepare(const sb_verdict_options *options, double *threshold, sb_error *error);
 
 // Compares, writes, and returns the exit status.
-int sb_verdict_deliver(const sb_results *before, const sb_results *after, double threshold, const sb_verdict_options *options, sb_error *error);
+int sb_verdict_deliver(const sb_results *before, const sb_results *after, double threshold,
+                       const sb_verdict_options *options, sb_error *error);

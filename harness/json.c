@@ -49,9 +49,11 @@ json_t *sb_json_parse(const char *name, const char *text, sb_error *error) {
 
 bool sb_json_check_version(const json_t *object, const char *name, sb_error *error) {
     const json_t *version = json_object_get(object, "format_version");
-    const double number = json_is_string(version) ? strtod(json_string_value(version), NULL) : json_number_value(version);
+    const double number =
+        json_is_string(version) ? strtod(json_string_value(version), NULL) : json_number_value(version);
     return number <= SB_FORMAT_VERSION ||
-           SB_FAIL(error, "%s has format_version %g, and this strainbench reads up to %d: use a newer release", name, number, SB_FORMAT_VERSION);
+           SB_FAIL(error, "%s has format_version %g, and this strainbench reads up to %d: use a newer release", name,
+                   number, SB_FORMAT_VERSION);
 }
 
 json_t *sb_json_read(const char *path, sb_error *error) {
@@ -60,7 +62,8 @@ json_t *sb_json_read(const char *path, sb_error *error) {
         return NULL;
     json_t *value = sb_json_parse(path, bytes.data, error);
     free(bytes.data);
-    if (sb_json_check_version(value, path, error) && sb_json_check_version(json_object_get(value, "context"), path, error))
+    if (sb_json_check_version(value, path, error) &&
+        sb_json_check_version(json_object_get(value, "context"), path, error))
         return value;
     json_decref(value);
     return NULL;
@@ -86,7 +89,9 @@ const char *sb_json_text(const json_t *object, const char *key) {
 }
 
 json_t *sb_json_from_number(double value) {
-    return !isfinite(value) ? json_null() : value == floor(value) && fabs(value) < 0x1p53 ? json_integer((json_int_t)value) : json_real(value);
+    return !isfinite(value)                                ? json_null()
+           : value == floor(value) && fabs(value) < 0x1p53 ? json_integer((json_int_t)value)
+                                                           : json_real(value);
 }
 
 json_t *sb_json_from_numbers(const double *values, int n) {
@@ -103,6 +108,10 @@ json_t *sb_json_from_text(const char *text) {
     return value;
 }
 
-void sb_json_set_number(json_t *object, const char *key, double value) { json_object_set_new(object, key, sb_json_from_number(value)); }
+void sb_json_set_number(json_t *object, const char *key, double value) {
+    json_object_set_new(object, key, sb_json_from_number(value));
+}
 
-void sb_json_set_text(json_t *object, const char *key, const char *text) { json_object_set_new(object, key, sb_json_from_text(text)); }
+void sb_json_set_text(json_t *object, const char *key, const char *text) {
+    json_object_set_new(object, key, sb_json_from_text(text));
+}

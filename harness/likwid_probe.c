@@ -17,10 +17,11 @@ static bool offers(const char *listing, const char *group) {
     return false;
 }
 
-// Zen 3 and later have no MEM_DP, and Haswell has no FLOPS_DP.
+// Zen 3 and later have no MEM_DP, Zen 3 counts its memory channels in two halves, and Haswell has no FLOPS_DP.
 void sb_likwid_pick_groups(const char *listing, char *groups, size_t size) {
-    const bool both = offers(listing, "MEM_DP");
-    const char *const wanted[] = {both ? "MEM_DP" : "FLOPS_DP", both ? "FLOPS_SP" : "MEM", both ? NULL : "FLOPS_SP"};
+    const bool both = offers(listing, "MEM_DP"), whole = both || offers(listing, "MEM");
+    const char *const wanted[] = {both ? "MEM_DP" : "FLOPS_DP", both ? NULL : "MEM", whole ? NULL : "MEM1",
+                                  whole ? NULL : "MEM2", "FLOPS_SP"};
     *groups = '\0';
     for (int g = 0; g < SB_LENGTH(wanted); g++)
         if (wanted[g] && offers(listing, wanted[g]))
@@ -36,6 +37,17 @@ bool sb_likwid_probe(char *groups, size_t size, sb_error *error) {
     free(listing);
     if (status == 127)
         return SB_FAIL(error, "likwid-perfctr is not on the PATH: install likwid");
-    return *groups || SB_FAIL(error, "LIKWID has no flop or memory group for this CPU, which is virtual or newer than this LIKWID: "
-                              "use a node with counters, upgrade LIKWID, or run with COUNTERS=none");
+    if (!*groups)
+        return SB_FAIL(error,
+                       "LIKWID has no flop or memory group for this CPU, which is virtual or newer than this LIKWID: "
+                       "use a node with counters, upgrade LIKWID, or run with COUNTERS=none");
+    char first[32];
+    snprintf(first, sizeof first, "%.*s", (int)strcspn(groups, " "), groups);
+    const int counted =
+        sb_process_run((const char *[]){"timeout", "3", "likwid-perfctr", "-c", "N:0", "-g", first, "-S", "10ms", NULL},
+                       NULL, &listing);
+    free(listing);
+    return counted == 0 ||
+           SB_FAIL(error, "LIKWID knows this CPU but cannot read its counters: modprobe msr and run as root, or make "
+                          "likwid-accessD setuid root; a virtual machine must pass the counters through");
 }

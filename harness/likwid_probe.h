@@ -1,4 +1,4 @@
-// What LIKWID can measure on this CPU. A measurement can take ten seconds to fail, so this asks for the groups instead.
+// What LIKWID can measure on this CPU. A measurement can take ten seconds to fail, so this asks for the groups first.
 #pragma once
 
 #include "base/error.h"

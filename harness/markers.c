@@ -5,13 +5,18 @@
 
 static bool active;
 
-bool sb_markers_active(void) { return active; }
+bool sb_markers_active(void) {
+    return active;
+}
 
 #ifdef SB_HAVE_LIKWID
 
 #include <likwid.h>
+#include <omp.h>
 
-bool sb_markers_built(void) { return true; }
+bool sb_markers_built(void) {
+    return true;
+}
 
 // These variables are how likwid-perfctr tells the library what to measure. Without them it only prints a notice.
 void sb_markers_init(void) {
@@ -23,8 +28,12 @@ void sb_markers_init(void) {
 void sb_markers_start_threads(void) {
     if (!active)
         return;
-#pragma omp parallel
-    likwid_markerThreadInit();
+        // LIKWID may pin each thread by its order of arrival.
+#pragma omp parallel for ordered schedule(static, 1)
+    for (int t = 0; t < omp_get_max_threads(); t++) {
+#pragma omp ordered
+        likwid_markerThreadInit();
+    }
 }
 
 void sb_markers_close(void) {
@@ -50,11 +59,15 @@ static void switch_regions(const char *from, const char *to) {
 
 #else
 
-bool sb_markers_built(void) { return false; }
+bool sb_markers_built(void) {
+    return false;
+}
 void sb_markers_init(void) {}
 void sb_markers_start_threads(void) {}
 void sb_markers_close(void) {}
-static void switch_regions(const char *from, const char *to) { (void)from, (void)to; }
+static void switch_regions(const char *from, const char *to) {
+    (void)from, (void)to;
+}
 
 #endif
 

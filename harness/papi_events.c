@@ -12,17 +12,21 @@
 #include "base/parallel.h"
 #include "base/text.h"
 
-static const char REMEDY[] = "a virtual machine must pass the counters through, and kernel.perf_event_paranoid must be 2 "
-                             "or less; COUNTERS=none runs with the model alone";
+static const char REMEDY[] =
+    "a virtual machine must pass the counters through, and kernel.perf_event_paranoid must be 2 "
+    "or less; COUNTERS=none runs with the model alone";
 
-static unsigned long thread_id(void) { return (unsigned long)pthread_self(); }
+static unsigned long thread_id(void) {
+    return (unsigned long)pthread_self();
+}
 
 static bool start_library(sb_error *error) {
     if (PAPI_is_initialized() != PAPI_NOT_INITED)
         return true;
     const int version = PAPI_library_init(PAPI_VER_CURRENT);
     return (version == PAPI_VER_CURRENT && PAPI_thread_init(thread_id) == PAPI_OK) ||
-           SB_FAIL(error, "PAPI does not start (%s): rebuild against the installed library", version < 0 ? PAPI_strerror(version) : "version mismatch");
+           SB_FAIL(error, "PAPI does not start (%s): rebuild against the installed library",
+                   version < 0 ? PAPI_strerror(version) : "version mismatch");
 }
 
 static void release(int *set) {
@@ -63,20 +67,23 @@ bool sb_papi_choose(const char *list, sb_papi_events *events, sb_error *error) {
     *events = (sb_papi_events){0};
     if (!start_library(error))
         return false;
-    char *copy = sb_format("%s", list ? list : "PAPI_DP_OPS,PAPI_SP_OPS,PAPI_FP_OPS,PAPI_TOT_CYC,PAPI_TOT_INS,PAPI_L3_TCM,PAPI_L2_DCM");
+    char *copy = sb_format(
+        "%s", list ? list : "PAPI_DP_OPS,PAPI_SP_OPS,PAPI_FP_OPS,PAPI_TOT_CYC,PAPI_TOT_INS,PAPI_L3_TCM,PAPI_L2_DCM");
     bool ok = true;
     for (char *rest = copy, *name; ok && (name = strsep(&rest, ","));) {
         name = sb_trim(name);
         ok = events->n_events < SB_MAX_EVENTS || SB_FAIL(error, "more than %d PAPI events", SB_MAX_EVENTS);
         const int status = ok ? place(events, name) : PAPI_OK;
         if (status != PAPI_OK && list)
-            ok = SB_FAIL(error, "PAPI cannot count '%s' (%s): papi_avail and papi_native_avail list what it can", name, PAPI_strerror(status));
+            ok = SB_FAIL(error, "PAPI cannot count '%s' (%s): papi_avail and papi_native_avail list what it can", name,
+                         PAPI_strerror(status));
     }
     free(copy);
     return ok && (events->n_events > 0 || SB_FAIL(error, "PAPI finds no hardware counters: %s", REMEDY));
 }
 
-bool sb_papi_count(const sb_papi_events *events, void (*work)(void *context), void *context, double *counts, sb_error *error) {
+bool sb_papi_count(const sb_papi_events *events, void (*work)(void *context), void *context, double *counts,
+                   sb_error *error) {
     int *sets = sb_alloc(sb_threads(), sizeof *sets), status = PAPI_OK; // PAPI's errors are negative
     memset(counts, 0, events->n_events * sizeof *counts);
     for (int pass = 0; pass < events->n_passes; pass++) {
@@ -95,7 +102,8 @@ bool sb_papi_count(const sb_papi_events *events, void (*work)(void *context), vo
     }
     free(sets);
     sb_sum_each(counts, events->n_events);
-    return sb_agree(status == PAPI_OK || SB_FAIL(error, "PAPI failed on some thread: %s", PAPI_strerror(status)), error);
+    return sb_agree(status == PAPI_OK || SB_FAIL(error, "PAPI failed on some thread: %s", PAPI_strerror(status)),
+                    error);
 }
 
 #else
@@ -105,7 +113,8 @@ bool sb_papi_choose(const char *list, sb_papi_events *events, sb_error *error) {
     return SB_FAIL(error, "this build has no PAPI: install libpapi-dev and run make again");
 }
 
-bool sb_papi_count(const sb_papi_events *events, void (*work)(void *context), void *context, double *counts, sb_error *error) {
+bool sb_papi_count(const sb_papi_events *events, void (*work)(void *context), void *context, double *counts,
+                   sb_error *error) {
     (void)work, (void)context, (void)counts;
     return sb_papi_choose(NULL, (sb_papi_events *)events, error);
 }

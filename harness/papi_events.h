@@ -16,4 +16,5 @@ typedef struct {
 bool sb_papi_choose(const char *list, sb_papi_events *events, sb_error *error);
 
 // Collective: runs `work` once for each pass. counts[event] is summed over threads and ranks.
-bool sb_papi_count(const sb_papi_events *events, void (*work)(void *context), void *context, double *counts, sb_error *error);
+bool sb_papi_count(const sb_papi_events *events, void (*work)(void *context), void *context, double *counts,
+                   sb_error *error);

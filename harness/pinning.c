@@ -10,10 +10,13 @@
 #include "base/parallel.h"
 #include "base/text.h"
 
-static long variable(const char *name, long otherwise) { return getenv(name) ? strtol(getenv(name), NULL, 10) : otherwise; }
+static long variable(const char *name, long otherwise) {
+    return getenv(name) ? strtol(getenv(name), NULL, 10) : otherwise;
+}
 
 void sb_pinning_avoid_spinning(char **argv) {
-    const long ranks = variable("OMPI_COMM_WORLD_LOCAL_SIZE", variable("MPI_LOCALNRANKS", 1)), threads = variable("OMP_NUM_THREADS", 1);
+    const long ranks = variable("OMPI_COMM_WORLD_LOCAL_SIZE", variable("MPI_LOCALNRANKS", 1)),
+               threads = variable("OMP_NUM_THREADS", 1);
     if (ranks > 1 && threads > 1 && ranks * threads > sysconf(_SC_NPROCESSORS_ONLN) && !getenv("OMP_WAIT_POLICY")) {
         setenv("OMP_WAIT_POLICY", "passive", 1);
         setenv("OMPI_MCA_mpi_yield_when_idle", "1", 0);
@@ -54,7 +57,8 @@ static int order_cpus(hwloc_topology_t topology, hwloc_const_bitmap_t set, int *
     hwloc_bitmap_singlify_per_core(topology, firsts, 0);
     int n = 0;
     for (int round = 0; round < 2; round++)
-        for (hwloc_obj_t cpu = NULL; (cpu = hwloc_get_next_obj_inside_cpuset_by_type(topology, set, HWLOC_OBJ_PU, cpu));)
+        for (hwloc_obj_t cpu = NULL;
+             (cpu = hwloc_get_next_obj_inside_cpuset_by_type(topology, set, HWLOC_OBJ_PU, cpu));)
             if (hwloc_bitmap_isset(firsts, cpu->os_index) != round)
                 cpus[n++] = (int)cpu->os_index;
     n = hwloc_bitmap_weight(firsts);
@@ -95,7 +99,8 @@ static const char *bind_threads(hwloc_topology_t topology, hwloc_const_bitmap_t 
     // A lone thread stays where the kernel put it, or two such runs at once would both take the first core.
     for (int i = 0, here = sched_getcpu(); peers * threads == 1 && i < n_cpus; i++)
         first = cpus[i] == here ? i : first;
-    const bool by_openmp = !getenv("LIKWID_PIN") && (getenv("OMP_PROC_BIND") || omp_get_proc_bind() != omp_proc_bind_false);
+    const bool by_openmp =
+        !getenv("LIKWID_PIN") && (getenv("OMP_PROC_BIND") || omp_get_proc_bind() != omp_proc_bind_false);
     bool bound = !by_openmp && peers * threads <= n_cpus;
 #pragma omp parallel reduction(&& : bound) if (bound)
     if (!by_openmp && peers * threads <= n_cpus) {
@@ -105,8 +110,12 @@ static const char *bind_threads(hwloc_topology_t topology, hwloc_const_bitmap_t 
         hwloc_bitmap_free(one);
     }
     free(cpus);
-    const bool narrowed = getenv("LIKWID_PIN") || !hwloc_bitmap_isequal(set, hwloc_topology_get_allowed_cpuset(topology));
-    return by_openmp ? "OpenMP" : bound ? (narrowed ? "launcher, then one CPU per thread" : "one CPU per thread") : narrowed ? "launcher" : "none";
+    const bool narrowed =
+        getenv("LIKWID_PIN") || !hwloc_bitmap_isequal(set, hwloc_topology_get_allowed_cpuset(topology));
+    return by_openmp  ? "OpenMP"
+           : bound    ? (narrowed ? "launcher, then one CPU per thread" : "one CPU per thread")
+           : narrowed ? "launcher"
+                      : "none";
 }
 
 // This rank's threads' sets, between spaces.
@@ -139,12 +148,14 @@ static int crowding(hwloc_topology_t topology, const char *sets) {
     hwloc_bitmap_t cores = hwloc_bitmap_alloc();
     for (int i = 0; i < n; i++) {
         hwloc_bitmap_copy(cores, all[i]);
-        for (hwloc_obj_t core = NULL; (core = hwloc_get_next_obj_covering_cpuset_by_type(topology, all[i], HWLOC_OBJ_CORE, core));)
+        for (hwloc_obj_t core = NULL;
+             (core = hwloc_get_next_obj_covering_cpuset_by_type(topology, all[i], HWLOC_OBJ_CORE, core));)
             hwloc_bitmap_or(cores, cores, core->cpuset);
         int on_cpus = 0, on_cores = 0;
         for (int j = 0; j < n; j++)
             on_cpus += hwloc_bitmap_isincluded(all[j], all[i]), on_cores += hwloc_bitmap_isincluded(all[j], cores);
-        const int level = on_cpus > hwloc_bitmap_weight(all[i]) ? 2 : on_cores > count_covering(topology, cores, HWLOC_OBJ_CORE);
+        const int level =
+            on_cpus > hwloc_bitmap_weight(all[i]) ? 2 : on_cores > count_covering(topology, cores, HWLOC_OBJ_CORE);
         worst = SB_MAX(worst, level);
     }
     for (int i = 0; i < n; i++)
@@ -167,7 +178,7 @@ static json_t *all_sets(const char *sets) {
     return ranks;
 }
 
-sb_binding sb_pinning_apply(void) {
+sb_binding sb_pinning_apply(void (*settle)(void)) {
     static const char *const warnings[] = {
         NULL, "some threads share a core, so times will not scale: use at most one thread per core",
         "oversubscribed: threads outnumber their CPUs, so times mean little: use fewer, or give each rank more with "
@@ -180,16 +191,20 @@ sb_binding sb_pinning_apply(void) {
     launcher_set(topology, set);
     find_peers(set, &place, &peers, node);
 
-    sb_binding binding = {.packages = count_covering(topology, node, HWLOC_OBJ_PACKAGE), .numa_nodes = count_covering(topology, node, HWLOC_OBJ_NUMANODE),
-                          .cores = count_covering(topology, node, HWLOC_OBJ_CORE), .cpus = hwloc_bitmap_weight(node)};
+    sb_binding binding = {.packages = count_covering(topology, node, HWLOC_OBJ_PACKAGE),
+                          .numa_nodes = count_covering(topology, node, HWLOC_OBJ_NUMANODE),
+                          .cores = count_covering(topology, node, HWLOC_OBJ_CORE),
+                          .cpus = hwloc_bitmap_weight(node)};
     hwloc_obj_t package = hwloc_get_obj_by_type(topology, HWLOC_OBJ_PACKAGE, 0);
     const char *model = package ? hwloc_obj_get_info_by_name(package, "CPUModel") : NULL;
     const char *family = package ? hwloc_obj_get_info_by_name(package, "CPUFamilyNumber") : NULL;
     const char *number = package ? hwloc_obj_get_info_by_name(package, "CPUModelNumber") : NULL;
     // Virtual machines often give the same name to CPUs of different generations.
-    snprintf(binding.cpu_model, sizeof binding.cpu_model, family && number ? "%s (family %s, model %s)" : "%s", model ? model : "unknown", family, number);
+    snprintf(binding.cpu_model, sizeof binding.cpu_model, family && number ? "%s (family %s, model %s)" : "%s",
+             model ? model : "unknown", family, number);
     snprintf(binding.policy, sizeof binding.policy, "%s", bind_threads(topology, set, place, SB_MAX(peers, 1)));
 
+    settle();
     char *sets = thread_sets(topology);
     binding.cpu_sets = all_sets(sets);
     binding.warning = warnings[(int)sb_max(crowding(topology, sets))];
@@ -199,4 +214,6 @@ sb_binding sb_pinning_apply(void) {
     return binding;
 }
 
-void sb_binding_clear(sb_binding *binding) { json_decref(binding->cpu_sets); }
+void sb_binding_clear(sb_binding *binding) {
+    json_decref(binding->cpu_sets);
+}

@@ -23,7 +23,11 @@ double sb_median(const double *values, int n) {
 }
 
 static double unit_seconds(const char *unit) {
-    return !*unit || !strcmp(unit, "ns") ? 1e-9 : !strcmp(unit, "us") ? 1e-6 : !strcmp(unit, "ms") ? 1e-3 : !strcmp(unit, "s") ? 1 : NAN;
+    return !*unit || !strcmp(unit, "ns") ? 1e-9
+           : !strcmp(unit, "us")         ? 1e-6
+           : !strcmp(unit, "ms")         ? 1e-3
+           : !strcmp(unit, "s")          ? 1
+                                         : NAN;
 }
 
 double sb_entry_seconds(const json_t *entry) {
@@ -34,7 +38,8 @@ static sb_record *record_for(sb_results *results, const char *name, const json_t
     if (!sb_results_find(results, name)) {
         json_object_set_new(results->index, name, json_integer(results->n_records));
         SB_APPEND(results->records, results->n_records,
-                  (sb_record){.name = name, .entry = entry, .median = NAN, .mean = NAN, .deviation = NAN, .repetitions = NAN});
+                  (sb_record){
+                      .name = name, .entry = entry, .median = NAN, .mean = NAN, .deviation = NAN, .repetitions = NAN});
     }
     return (sb_record *)sb_results_find(results, name);
 }
@@ -66,7 +71,10 @@ static bool add_entry(sb_results *results, const json_t *entry, const char *file
 }
 
 static void summarise(sb_record *record) {
-    record->median = record->failure ? NAN : record->n > 0 ? sb_median(record->seconds, record->n) : isnan(record->median) ? record->mean : record->median;
+    record->median = record->failure         ? NAN
+                     : record->n > 0         ? sb_median(record->seconds, record->n)
+                     : isnan(record->median) ? record->mean
+                                             : record->median;
     record->low = record->high = record->median;
     for (int i = 0; i < record->n && !record->failure; i++)
         record->low = fmin(record->low, record->seconds[i]), record->high = fmax(record->high, record->seconds[i]);
@@ -76,7 +84,8 @@ sb_results *sb_results_from_json(json_t *root, const char *name, sb_error *error
     sb_results *results = sb_alloc(1, sizeof *results);
     *results = (sb_results){.root = root, .context = json_object_get(root, "context"), .index = json_object()};
     const json_t *entries = json_object_get(root, "benchmarks");
-    bool ok = json_is_array(entries) || SB_FAIL(error, "%s is not Google Benchmark JSON: it has no \"benchmarks\" array", name);
+    bool ok = json_is_array(entries) ||
+              SB_FAIL(error, "%s is not Google Benchmark JSON: it has no \"benchmarks\" array", name);
     for (size_t i = 0; ok && i < json_array_size(entries); i++)
         ok = add_entry(results, json_array_get(entries, i), name, error);
     for (int r = 0; r < results->n_records; r++)
@@ -88,7 +97,10 @@ sb_results *sb_results_from_json(json_t *root, const char *name, sb_error *error
 }
 
 sb_results *sb_results_read(const char *path, sb_error *error) {
-    char *file = sb_format("%s%s", path, !sb_is_folder(path) ? "" : sb_ends_with(path, "/") ? "benchmarks.json" : "/benchmarks.json");
+    char *file = sb_format("%s%s", path,
+                           !sb_is_folder(path)       ? ""
+                           : sb_ends_with(path, "/") ? "benchmarks.json"
+                                                     : "/benchmarks.json");
     json_t *root = sb_json_read(file, error);
     sb_results *results = root ? sb_results_from_json(root, file, error) : NULL;
     free(file);
@@ -121,4 +133,6 @@ const sb_record *sb_results_timed(const sb_results *results, const char *format,
     return record && record->median > 0 ? record : NULL;
 }
 
-double sb_record_counter(const sb_record *record, const char *key) { return record ? sb_json_number(record->entry, key) : NAN; }
+double sb_record_counter(const sb_record *record, const char *key) {
+    return record ? sb_json_number(record->entry, key) : NAN;
+}

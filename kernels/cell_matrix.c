@@ -13,7 +13,8 @@ INLINE void tangent_flux(void *context, const quadrature_point *at, const tensor
     unit_tangent_apply(((unit_tangent *)context)[at->index], h, flux);
 }
 
-void PER_DEGREE(sb_cell_matrix)(const sb_cells *cells, sb_range range, const double *u, sb_row_sink *sink, void *context) {
+void PER_DEGREE(sb_cell_matrix)(const sb_cells *cells, sb_range range, const double *u, sb_row_sink *sink,
+                                void *context) {
     line_basis line;
     line_basis_init(&line, cells->basis);
     unit_tangent *tangents = sb_alloc_aligned(POINTS, sizeof *tangents);

@@ -13,7 +13,9 @@ typedef struct {
     double *values;
 } sb_csr;
 
-static inline sb_index sb_csr_runs(const sb_csr *a, sb_index node) { return (sb_index)(a->starts[node + 1] - a->starts[node]); }
+static inline sb_index sb_csr_runs(const sb_csr *a, sb_index node) {
+    return (sb_index)(a->starts[node + 1] - a->starts[node]);
+}
 
 // The dim * sb_csr_runs values of row r of a node.
 static inline double *sb_csr_row(const sb_csr *a, sb_index node, int r) {
@@ -24,7 +26,9 @@ static inline double *sb_csr_row(const sb_csr *a, sb_index node, int r) {
 void sb_csr_multiply(const sb_csr *a, sb_range nodes, const double *x, double *y);
 
 // Two for each entry, and dim - 1 to add up each row's partial sums.
-static inline double sb_csr_flops(const sb_csr *a) { return a->dim * (2. * a->dim * (double)a->starts[a->nodes] + (a->dim - 1.) * a->nodes); }
+static inline double sb_csr_flops(const sb_csr *a) {
+    return a->dim * (2. * a->dim * (double)a->starts[a->nodes] + (a->dim - 1.) * a->nodes);
+}
 
 static inline double sb_csr_bytes(const sb_csr *a) {
     const double per_run = (double)(sizeof *a->values * a->dim * a->dim + sizeof *a->columns);

@@ -13,8 +13,8 @@ static void store_coefficients(void *context, int q, const cell_state *cell, con
     UNROLLED (ij, SYM)
         UNROLLED (kl, SYM) {
             const int i = voigt_row(ij) * DIM, j = voigt_column(ij) * DIM, k = voigt_row(kl), l = voigt_column(kl);
-            out[ij][kl][q] = k == l ? a[packed(DIM2, i + k, j + k)]
-                                    : a[packed(DIM2, i + k, j + l)] + a[packed(DIM2, i + l, j + k)];
+            out[ij][kl][q] =
+                k == l ? a[packed(DIM2, i + k, j + k)] : a[packed(DIM2, i + k, j + l)] + a[packed(DIM2, i + l, j + k)];
         }
 }
 
@@ -52,7 +52,11 @@ void PER_DEGREE(sb_diagonal)(const sb_cells *cells, sb_range range, const void *
         for (int ij = 0; ij < SYM; ij++)
             for (int kl = 0; kl < SYM; kl++) {
                 UNROLLED (d, DIM)
-                    sweep(squares[(voigt_row(kl) == d) + (voigt_column(kl) == d)], d == 0 ? 1 : d == 1 ? N : LAYER, terms[ij][kl]);
+                    sweep(squares[(voigt_row(kl) == d) + (voigt_column(kl) == d)],
+                          d == 0   ? 1
+                          : d == 1 ? N
+                                   : LAYER,
+                          terms[ij][kl]);
                 for (int a = 0; a < POINTS; a++)
                     blocks[ij][a] += terms[ij][kl][a];
             }

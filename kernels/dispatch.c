@@ -33,9 +33,13 @@ static const struct {
 } variants[] = {SB_VARIANTS(VARIANT_ROW)};
 // clang-format on
 
-const char *sb_variant_name(sb_variant variant) { return variant == SB_VARIANT_AUTO ? "auto" : variants[variant].name; }
+const char *sb_variant_name(sb_variant variant) {
+    return variant == SB_VARIANT_AUTO ? "auto" : variants[variant].name;
+}
 
-bool sb_variant_takes_any_material(sb_variant variant) { return variants[variant].any_material; }
+bool sb_variant_takes_any_material(sb_variant variant) {
+    return variants[variant].any_material;
+}
 
 const sb_tangent_kernel *sb_tangent_kernel_find(sb_variant variant, int dim, int degree, sb_precision precision) {
     return variants[variant].kernels[precision][dim - 2][degree - 1];

@@ -10,9 +10,9 @@
 typedef struct {
     int dim;
     const sb_basis *basis;
-    const sb_index *nodes;        // [cell / SB_GROUP][node][cell % SB_GROUP]: where in a vector the node starts
-    const double *vertices;       // [cell][2^dim][dim]
-    const uint16_t *material;     // [cell], into materials
+    const sb_index *nodes;    // [cell / SB_GROUP][node][cell % SB_GROUP]: where in a vector the node starts
+    const double *vertices;   // [cell][2^dim][dim]
+    const uint16_t *material; // [cell], into materials
     const sb_material *materials;
 } sb_cells;
 
@@ -39,11 +39,12 @@ static inline void sb_lookahead_add(sb_lookahead *ahead, const void *array, size
 // One way to apply the tangent. Its cache holds batch_bytes for each batch of sb_lanes cells, counted from cell 0.
 typedef struct {
     size_t batch_bytes;
-    bool reads_state;        // apply reads the displacement u
-    int flops, point_flops;  // per cell: of apply, and of quadrature
+    bool reads_state;       // apply reads the displacement u
+    int flops, point_flops; // per cell: of apply, and of quadrature
     void (*linearize)(const sb_cells *cells, sb_range range, const void *u, void *cache);
     // dst += K(u) src
-    void (*apply)(const sb_cells *cells, sb_range range, const void *cache, const void *u, const void *src, void *dst, const sb_lookahead *ahead);
+    void (*apply)(const sb_cells *cells, sb_range range, const void *cache, const void *u, const void *src, void *dst,
+                  const sb_lookahead *ahead);
     // The quadrature loop of apply alone; NULL if reads_state. All cells get the gradients h[point][dim][dim] with
     // respect to the unit cell, and work[cell] is the sum of h : flux(h) over the points.
     void (*quadrature)(const sb_cells *cells, sb_range range, const void *cache, const double *h, void *work);
@@ -68,7 +69,8 @@ bool sb_variant_takes_any_material(sb_variant variant); // otherwise only neo-ho
 typedef struct {
     int read_write_flops, sum_factorization_flops; // per cell
     // dst += src, once for each cell at a node.
-    void (*read_write)(const sb_cells *cells, sb_range range, const double *src, double *dst, const sb_lookahead *ahead);
+    void (*read_write)(const sb_cells *cells, sb_range range, const double *src, double *dst,
+                       const sb_lookahead *ahead);
     // Copies the cells' values to local[batch][dim][node][lane].
     void (*extract)(const sb_cells *cells, sb_range range, const double *src, double *local);
     // work[cell] = v . G^T G v, where v is the cell's part of local, and G gives its gradients in the unit cell.
@@ -76,8 +78,8 @@ typedef struct {
 } sb_stage_kernels;
 
 typedef struct {
-    double energy;  // the integral of the strain energy
-    bool inverted;  // J is not positive at some point, and the results mean nothing
+    double energy; // the integral of the strain energy
+    bool inverted; // J is not positive at some point, and the results mean nothing
 } sb_strain_summary;
 
 // force += the internal force at u, and adds to the summary. Double only.

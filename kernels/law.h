@@ -14,8 +14,8 @@ typedef struct {
 
 typedef struct {
     vec energy;
-    symmetric tau;                    // the Kirchhoff stress
-    vec c[SYM * (SYM + 1) / 2];       // the spatial tangent J c_ijkl, at packed(SYM, voigt(i, j), voigt(k, l))
+    symmetric tau;              // the Kirchhoff stress
+    vec c[SYM * (SYM + 1) / 2]; // the spatial tangent J c_ijkl, at packed(SYM, voigt(i, j), voigt(k, l))
 } response;
 
 // Adds the law's share to a zeroed response. It may leave c alone unless `with_tangent`.

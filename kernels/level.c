@@ -22,7 +22,8 @@ static bool invert_blocks(sb_range nodes, const void *diagonal, const void *off_
         definite &= a[0][0] > 0 && cofactor[2][2] > 0 && determinant > 0;
         UNROLLED (s, SYM) {
             const int i = voigt_row(s), j = voigt_column(s);
-            ((real *)inverse->entries[s])[node] = fixed[node] & (1 << i | 1 << j) ? 0 : (real)(cofactor[i][j] / determinant);
+            ((real *)inverse->entries[s])[node] =
+                fixed[node] & (1 << i | 1 << j) ? 0 : (real)(cofactor[i][j] / determinant);
         }
     }
     return definite;
@@ -84,4 +85,5 @@ static void to_double(sb_range nodes, double factor, const void *x, double *y) {
         y[i] = factor * ((const real *)x)[i];
 }
 
-const sb_level_kernels PER_DIM(sb_level) = {invert_blocks, chebyshev, combine, dot_product, from_double, to_double, prolongate, restrict_};
+const sb_level_kernels PER_DIM(sb_level) = {invert_blocks, chebyshev, combine,    dot_product,
+                                            from_double,   to_double, prolongate, restrict_};

@@ -21,14 +21,14 @@ typedef struct {
 
 // How a coarse cell's nodes relate to the fine nodes within it, in one direction.
 typedef struct {
-    int fine_n;                                       // (cells within it) * (fine degree) + 1
+    int fine_n;                                      // (cells within it) * (fine degree) + 1
     double weights[2 * SB_MAX_DEGREE + 1][SB_MAX_N]; // [fine node][coarse node]
 } sb_embedding;
 
 // A coarse cell with the fine cells that it consists of.
 typedef struct {
-    size_t start;      // in sb_patches.nodes: its coarse nodes, then its fine ones
-    uint8_t split[3];  // whether it is halved in each direction
+    size_t start;     // in sb_patches.nodes: its coarse nodes, then its fine ones
+    uint8_t split[3]; // whether it is halved in each direction
 } sb_patch;
 
 // Each fine node is listed in one patch only, and is -1 in the others.

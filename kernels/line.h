@@ -22,7 +22,8 @@ static inline void line_basis_init(line_basis *line, const sb_basis *basis) {
         const bool transposed = operation == VALUES_T || operation == DERIVATIVE_T;
         for (int i = 0; i < HALF + CENTRE; i++)
             for (int j = 0; j < HALF + CENTRE; j++) {
-                const double near = transposed ? m[j][i] : m[i][j], far = transposed ? m[N - 1 - j][i] : m[i][N - 1 - j];
+                const double near = transposed ? m[j][i] : m[i][j],
+                             far = transposed ? m[N - 1 - j][i] : m[i][N - 1 - j];
                 line->even[operation][i][j] = (real)((near + far) / 2);
                 if (j < HALF)
                     line->odd[operation][i][j] = (real)((near - far) / 2);
@@ -91,7 +92,8 @@ typedef enum { OVERWRITE, ADD } line_mode;
 // The lines have the same stride, and may be the same line.
 INLINE void contract(const line_basis *line, const line_operation operation, const int stride, const vec *in, vec *out,
                      const line_mode mode, stream *s) {
-    if (N > 3) // gcc would hoist more coefficients than there are registers, and they are cheaper to reload than to spill
+    if (N >
+        3) // gcc would hoist more coefficients than there are registers, and they are cheaper to reload than to spill
         __asm__ volatile("" : "+r"(line));
     vec from[N], to[N];
     UNROLLED (i, N)

@@ -21,9 +21,9 @@ typedef struct {
     const char *name;
     const char *keys[SB_MAX_OWN_MODULI]; // of its own moduli in a problem file
     double example[SB_MAX_OWN_MODULI];   // typical values of these for mu = 1, which the tests use
-    // Optional. Gets mu and the law's own moduli, NaN where the file gave none, and derives what it can. Returns NULL,
-    // or what is wrong with them.
-    const char *(*complete)(double *mu, double own[]);
+    // Optional. Gets Poisson's ratio, and mu and the law's own moduli, NaN where the file gave none, and derives what
+    // it can. Returns NULL, or what is wrong with them.
+    const char *(*complete)(double nu, double *mu, double own[]);
 } sb_law_info;
 
 const sb_law_info *sb_law_describe(sb_law law);

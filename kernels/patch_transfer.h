@@ -10,7 +10,9 @@ typedef real node_value __attribute__((vector_size((DIM == 2 ? 2 : 4) * sizeof(r
 enum { MAX_FINE_N = 2 * SB_MAX_DEGREE + 1, MAX_PATCH = MAX_FINE_N * MAX_FINE_N * (DIM == 3 ? MAX_FINE_N : 1) };
 
 // In 3D the fourth entry belongs to the next node, and is carried along unused.
-INLINE void load_node(const real *from, node_value *value) { memcpy(value, from, sizeof *value); }
+INLINE void load_node(const real *from, node_value *value) {
+    memcpy(value, from, sizeof *value);
+}
 
 INLINE void add_node(real *to, const node_value *value) {
     typedef real pair __attribute__((vector_size(2 * sizeof(real)), aligned(sizeof(real)), may_alias));
@@ -34,7 +36,8 @@ static void convert_embeddings(const sb_patches *patches, embeddings *out) {
 }
 
 // out[outer][f][inner] = W_fc in[outer][c][inner]
-INLINE void expand(const int n, int fine_n, const real w[][SB_MAX_N], int outer, int inner, const node_value *in, node_value *out) {
+INLINE void expand(const int n, int fine_n, const real w[][SB_MAX_N], int outer, int inner, const node_value *in,
+                   node_value *out) {
     for (int o = 0; o < outer; o++)
         for (int i = 0; i < inner; i++) {
             node_value line[SB_MAX_N];
@@ -50,7 +53,8 @@ INLINE void expand(const int n, int fine_n, const real w[][SB_MAX_N], int outer,
 }
 
 // out[outer][c][inner] = W_fc in[outer][f][inner]
-INLINE void reduce(const int n, int fine_n, const real w[][SB_MAX_N], int outer, int inner, const node_value *in, node_value *out) {
+INLINE void reduce(const int n, int fine_n, const real w[][SB_MAX_N], int outer, int inner, const node_value *in,
+                   node_value *out) {
     for (int o = 0; o < outer; o++)
         for (int i = 0; i < inner; i++) {
             node_value line[SB_MAX_N];
@@ -64,10 +68,13 @@ INLINE void reduce(const int n, int fine_n, const real w[][SB_MAX_N], int outer,
         }
 }
 
-// One patch, with n coarse nodes and fine_n[d] fine ones along each direction. Where they are as many, nothing is to do.
+// One patch, with n coarse nodes and fine_n[d] fine ones along each direction. Where they are as many, nothing is to
+// do.
 INLINE void transfer_patch(const int n, const int fine_n[3], const bool up, const embeddings *e, const sb_patch *patch,
-                           const sb_index *coarse, const real *restrict from, real *restrict to, node_value buffers[2][MAX_PATCH]) {
-    const int coarse_nodes = DIM == 2 ? n * n : n * n * n, fine_nodes = fine_n[0] * fine_n[1] * (DIM == 3 ? fine_n[2] : 1);
+                           const sb_index *coarse, const real *restrict from, real *restrict to,
+                           node_value buffers[2][MAX_PATCH]) {
+    const int coarse_nodes = DIM == 2 ? n * n : n * n * n,
+              fine_nodes = fine_n[0] * fine_n[1] * (DIM == 3 ? fine_n[2] : 1);
     const sb_index *fine = coarse + coarse_nodes;
     node_value *values = buffers[0], *spare = buffers[1];
     for (int i = 0; i < (up ? coarse_nodes : fine_nodes); i++)
@@ -94,15 +101,18 @@ INLINE void transfer_patch(const int n, const int fine_n[3], const bool up, cons
 }
 
 // Most patches lead to degree 1 or 2 and have n or 2n - 1 fine nodes each way. These get code with constant sizes.
-INLINE void transfer(const int n, const bool up, const sb_patches *patches, const real *restrict from, real *restrict to) {
+INLINE void transfer(const int n, const bool up, const sb_patches *patches, const real *restrict from,
+                     real *restrict to) {
     embeddings e;
     convert_embeddings(patches, &e);
     node_value buffers[2][MAX_PATCH];
     for (const sb_patch *patch = patches->patches; patch < patches->patches + patches->count; patch++) {
-        const int fine_n[3] = {e.fine_n[patch->split[0]], e.fine_n[patch->split[1]], DIM == 3 ? e.fine_n[patch->split[2]] : n};
+        const int fine_n[3] = {e.fine_n[patch->split[0]], e.fine_n[patch->split[1]],
+                               DIM == 3 ? e.fine_n[patch->split[2]] : n};
         bool done = false;
         UNROLLED (doubled, n <= 3 ? 1 << DIM : 0) {
-            const int sizes[3] = {doubled & 1 ? 2 * n - 1 : n, doubled & 2 ? 2 * n - 1 : n, doubled & 4 ? 2 * n - 1 : n};
+            const int sizes[3] = {doubled & 1 ? 2 * n - 1 : n, doubled & 2 ? 2 * n - 1 : n,
+                                  doubled & 4 ? 2 * n - 1 : n};
             if (fine_n[0] == sizes[0] && fine_n[1] == sizes[1] && fine_n[2] == sizes[2]) {
                 transfer_patch(n, sizes, up, &e, patch, patches->nodes + patch->start, from, to, buffers);
                 done = true;
@@ -113,12 +123,17 @@ INLINE void transfer(const int n, const bool up, const sb_patches *patches, cons
     }
 }
 
-INLINE void transfer_any_degree(const bool up, const sb_patches *patches, const real *restrict from, real *restrict to) {
+INLINE void transfer_any_degree(const bool up, const sb_patches *patches, const real *restrict from,
+                                real *restrict to) {
     UNROLLED (degree, SB_MAX_DEGREE)
         if (patches->coarse_n == degree + 2)
             transfer(degree + 2, up, patches, from, to);
 }
 
-static void prolongate(const sb_patches *patches, const void *coarse, void *fine) { transfer_any_degree(true, patches, coarse, fine); }
+static void prolongate(const sb_patches *patches, const void *coarse, void *fine) {
+    transfer_any_degree(true, patches, coarse, fine);
+}
 
-static void restrict_(const sb_patches *patches, const void *fine, void *coarse) { transfer_any_degree(false, patches, fine, coarse); }
+static void restrict_(const sb_patches *patches, const void *fine, void *coarse) {
+    transfer_any_degree(false, patches, fine, coarse);
+}

@@ -42,7 +42,8 @@ INLINE void complete_kinematics(kinematics *strain) {
 #define LAW_ADDRESS(name) &PER_DIM(sb_law_##name),
 SB_LAWS(DECLARE_LAW)
 
-static void respond(sb_law law, const vec moduli[SB_MODULI], const kinematics *strain, bool with_tangent, response *out) {
+static void respond(sb_law law, const vec moduli[SB_MODULI], const kinematics *strain, bool with_tangent,
+                    response *out) {
     static law_function *const *const laws[] = {SB_LAWS(LAW_ADDRESS)};
     out->energy = broadcast(0);
     UNROLLED (a, SYM)
@@ -69,8 +70,8 @@ static void respond_per_lane(const cell_state *cell, const kinematics *strain, b
     }
 }
 
-void point_state_compute(const cell_state *cell, const real xi[3], real weight, const tensor gradient, point_needs needs,
-                         point_state *point) {
+void point_state_compute(const cell_state *cell, const real xi[3], real weight, const tensor gradient,
+                         point_needs needs, point_state *point) {
     tensor jacobian;
     shape_jacobian(&cell->shape, xi, jacobian);
     point->volume = weight * invert(jacobian, point->undeformed);
@@ -109,7 +110,8 @@ static void copy_lane(const response *from, int lane, sb_response *to) {
         const int i = ij / DIM, j = ij % DIM;
         to->stress[i][j] = LANE(from->tau[voigt(i, j)], lane);
         UNROLLED (kl, DIM2)
-            to->tangent[i][j][kl / DIM][kl % DIM] = LANE(from->c[packed(SYM, voigt(i, j), voigt(kl / DIM, kl % DIM))], lane);
+            to->tangent[i][j][kl / DIM][kl % DIM] =
+                LANE(from->c[packed(SYM, voigt(i, j), voigt(kl / DIM, kl % DIM))], lane);
     }
 }
 

@@ -13,11 +13,11 @@ typedef struct {
 } cell_state;
 
 typedef struct {
-    vec volume;         // the quadrature weight times det(dX/dxi)
-    tensor undeformed;  // dxi/dX
-    tensor deformed;    // dxi/dx, the K of all formulae
+    vec volume;        // the quadrature weight times det(dX/dxi)
+    tensor undeformed; // dxi/dX
+    tensor deformed;   // dxi/dx, the K of all formulae
     kinematics strain;
-    response stress;    // as far as `needs` asked for it
+    response stress; // as far as `needs` asked for it
 } point_state;
 
 typedef enum { NEEDS_STRAIN, NEEDS_STRESS, NEEDS_TANGENT } point_needs;
@@ -30,8 +30,8 @@ typedef enum { NEEDS_STRAIN, NEEDS_STRESS, NEEDS_TANGENT } point_needs;
 void cell_state_load(const sb_cells *cells, sb_index first, cell_state *cell);
 
 // At the point xi with that quadrature weight, where du/dxi is `gradient`.
-void point_state_compute(const cell_state *cell, const real xi[3], real weight, const tensor gradient, point_needs needs,
-                         point_state *point);
+void point_state_compute(const cell_state *cell, const real xi[3], real weight, const tensor gradient,
+                         point_needs needs, point_state *point);
 
 // The whole tangent in the unit cell, A_ikjl = volume K_km (c_imjn + delta_ij tau_mn) K_ln, which is dP/dF between the
 // two Jacobians. It has the major symmetry only, and is stored at packed(DIM2, i * DIM + k, j * DIM + l).

@@ -64,7 +64,8 @@ void sb_reference_add(const sb_cells *cells, sb_index cell, sb_vector3 *values, 
             vector[cells->nodes[sb_node_slot(nodes, cell, a)] + c] += values[a][c];
 }
 
-void sb_reference_evaluate(int dim, const sb_basis *basis, sb_vector3 *nodal, const double xi[3], double value[3], sb_matrix3 gradient) {
+void sb_reference_evaluate(int dim, const sb_basis *basis, sb_vector3 *nodal, const double xi[3], double value[3],
+                           sb_matrix3 gradient) {
     const int n = basis->n;
     double shape[3][SB_MAX_N] = {[2] = {1}}, slope[3][SB_MAX_N] = {{0}};
     for (int k = 0; k < dim; k++)
@@ -167,7 +168,8 @@ static void stress_flux(const sb_response *response, sb_matrix3 k, double volume
 
 typedef void flux_function(const sb_response *response, sb_matrix3 k, double volume, sb_matrix3 flux);
 
-static void for_each_point(const sb_cells *cells, sb_index cell, const double *u, flux_function *flux, sb_matrix3 *fluxes) {
+static void for_each_point(const sb_cells *cells, sb_index cell, const double *u, flux_function *flux,
+                           sb_matrix3 *fluxes) {
     enum { CHUNK = 8 };
     const int dim = cells->dim, points = sb_power(cells->basis->n, dim);
     sb_vector3 nodal[SB_MAX_CELL_NODES];

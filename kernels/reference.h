@@ -23,7 +23,8 @@ void sb_reference_read(const sb_cells *cells, sb_index cell, const double *vecto
 void sb_reference_add(const sb_cells *cells, sb_index cell, sb_vector3 *values, double *vector);
 
 // The value and the gradient in the unit cell at any point xi.
-void sb_reference_evaluate(int dim, const sb_basis *basis, sb_vector3 *nodal, const double xi[3], double value[3], sb_matrix3 gradient);
+void sb_reference_evaluate(int dim, const sb_basis *basis, sb_vector3 *nodal, const double xi[3], double value[3],
+                           sb_matrix3 gradient);
 
 // The values, and the gradients in the unit cell, at the quadrature points.
 void sb_reference_values(int dim, const sb_basis *basis, sb_vector3 *nodal, sb_vector3 *values);

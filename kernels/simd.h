@@ -52,7 +52,9 @@ typedef real_bits vec_bits;
 
 enum { DIM = SB_DIM, LANES = SB_VECTOR_BYTES ? SB_VECTOR_BYTES / (SB_BITS / 8) : 1 };
 
-INLINE vec broadcast(real x) { return x - (vec){0}; }
+INLINE vec broadcast(real x) {
+    return x - (vec){0};
+}
 
 INLINE vec_bits to_bits(vec x) {
     vec_bits bits;
@@ -67,7 +69,9 @@ INLINE vec from_bits(vec_bits bits) {
 }
 
 // Lane by lane, `mask ? a : b`, for a mask from WHERE.
-INLINE vec blend(vec_bits mask, vec a, vec b) { return from_bits((mask & to_bits(a)) | (~mask & to_bits(b))); }
+INLINE vec blend(vec_bits mask, vec a, vec b) {
+    return from_bits((mask & to_bits(a)) | (~mask & to_bits(b)));
+}
 
 INLINE vec vec_sqrt(vec x) {
 #if SB_VECTOR_BYTES == 64 && SB_BITS == 64

@@ -1,7 +1,8 @@
 // Read/write and sum factorization alone, from the same inline functions that every tangent is made of.
 #include "kernels/sum_factorization.h"
 
-static void read_write(const sb_cells *cells, sb_range range, const double *src, double *dst, const sb_lookahead *ahead) {
+static void read_write(const sb_cells *cells, sb_range range, const double *src, double *dst,
+                       const sb_lookahead *ahead) {
     stream s = {0};
     stream_plan(&s, ahead, (size_t)(range.end - range.begin) / LANES * POINTS * 2);
     for (sb_index first = range.begin; first < range.end; first += LANES) {
@@ -30,7 +31,8 @@ static void sum_factorization(const sb_cells *cells, sb_range range, const doubl
     line_basis_init(&line, cells->basis);
     for (sb_index first = range.begin; first < range.end; first += LANES) {
         const field *in = (const field *)(local + (size_t)first * DIM * POINTS);
-        stream s = {.next = (uintptr_t)in + SB_MAX((int)BATCH_BYTES, (int)STREAM_MARGIN), .per_line = (BATCH_BYTES + STEPS - 1) / STEPS};
+        stream s = {.next = (uintptr_t)in + SB_MAX((int)BATCH_BYTES, (int)STREAM_MARGIN),
+                    .per_line = (BATCH_BYTES + STEPS - 1) / STEPS};
         field values[DIM];
         vec sums[DIM] = {0};
         for (int i = 0; i < POINTS; i++)

@@ -11,7 +11,9 @@
 #include "kernels/simd.h"
 
 // Into the level-2 cache: requests for level 1 would tie up its few miss buffers, and run at two thirds of the speed.
-INLINE void prefetch(uintptr_t address) { __builtin_prefetch((const void *)address, 0, 2); }
+INLINE void prefetch(uintptr_t address) {
+    __builtin_prefetch((const void *)address, 0, 2);
+}
 
 // How far a stream runs ahead of its use, to cover the memory's latency under load.
 enum { STREAM_MARGIN = 12288 };

@@ -56,7 +56,8 @@ INLINE void aim_stream(stream *s, const batch_cache *batch) {
     s->per_node = PER_NODE, s->per_line = PER_LINE, s->per_point = PER_POINT;
 }
 
-static void apply(const sb_cells *cells, sb_range range, const void *cache, const void *u, const void *src, void *dst, const sb_lookahead *ahead) {
+static void apply(const sb_cells *cells, sb_range range, const void *cache, const void *u, const void *src, void *dst,
+                  const sb_lookahead *ahead) {
     line_basis line;
     line_basis_init(&line, cells->basis);
     stream s;

@@ -8,9 +8,15 @@ enum { DIM2 = DIM * DIM, SYM = DIM * (DIM + 1) / 2 };
 typedef vec tensor[DIM][DIM];
 typedef vec symmetric[SYM]; // in Voigt's order: xx, yy, zz, yz, xz, xy, or xx, yy, xy
 
-INLINE int voigt(int i, int j) { return i == j ? i : DIM == 2 ? 2 : 6 - i - j; }
-INLINE int voigt_row(int a) { return a < DIM ? a : DIM == 3 && a == 3 ? 1 : 0; }
-INLINE int voigt_column(int a) { return a < DIM ? a : a == SYM - 1 ? 1 : 2; }
+INLINE int voigt(int i, int j) {
+    return i == j ? i : DIM == 2 ? 2 : 6 - i - j;
+}
+INLINE int voigt_row(int a) {
+    return a < DIM ? a : DIM == 3 && a == 3 ? 1 : 0;
+}
+INLINE int voigt_column(int a) {
+    return a < DIM ? a : a == SYM - 1 ? 1 : 2;
+}
 
 // Where entry (a, b) of a symmetric n x n matrix is, when its upper triangle is stored row by row.
 INLINE int packed(int n, int a, int b) {

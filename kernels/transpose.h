@@ -21,7 +21,9 @@ typedef __m256 wide_floats;
 typedef __m256d wide_doubles;
 #endif
 
-INLINE __m128 load_piece(const real *from) { return _mm_loadu_ps((const float *)from); }
+INLINE __m128 load_piece(const real *from) {
+    return _mm_loadu_ps((const float *)from);
+}
 
 // Piece p comes from the node of lane p * PER_PIECE.
 INLINE vec load_pieces(const real *vector, const sb_index *at) {
@@ -46,10 +48,18 @@ INLINE __m128 piece(vec v, const int p) {
 }
 
 // In each piece, the low or the high halves of a and b: side by side, or interleaved float by float.
-INLINE vec lows(vec a, vec b) { return (vec)WIDE(unpacklo_pd)((wide_doubles)a, (wide_doubles)b); }
-INLINE vec highs(vec a, vec b) { return (vec)WIDE(unpackhi_pd)((wide_doubles)a, (wide_doubles)b); }
-INLINE vec zip_lows(vec a, vec b) { return (vec)WIDE(unpacklo_ps)((wide_floats)a, (wide_floats)b); }
-INLINE vec zip_highs(vec a, vec b) { return (vec)WIDE(unpackhi_ps)((wide_floats)a, (wide_floats)b); }
+INLINE vec lows(vec a, vec b) {
+    return (vec)WIDE(unpacklo_pd)((wide_doubles)a, (wide_doubles)b);
+}
+INLINE vec highs(vec a, vec b) {
+    return (vec)WIDE(unpackhi_pd)((wide_doubles)a, (wide_doubles)b);
+}
+INLINE vec zip_lows(vec a, vec b) {
+    return (vec)WIDE(unpacklo_ps)((wide_floats)a, (wide_floats)b);
+}
+INLINE vec zip_highs(vec a, vec b) {
+    return (vec)WIDE(unpackhi_ps)((wide_floats)a, (wide_floats)b);
+}
 
 #endif
 

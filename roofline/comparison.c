@@ -16,7 +16,8 @@ const char *sb_verdict_name(sb_verdict verdict) {
 static sb_estimate estimate_time(const sb_record *record) {
     if (record->n < 2) // the file may have kept the aggregates alone
         return record->repetitions >= 2 && record->deviation >= 0
-                   ? (sb_estimate){log(record->mean), record->deviation / record->mean / sqrt(record->repetitions), record->repetitions - 1}
+                   ? (sb_estimate){log(record->mean), record->deviation / record->mean / sqrt(record->repetitions),
+                                   record->repetitions - 1}
                    : (sb_estimate){log(record->median), NAN, NAN};
     double *logs = sb_alloc(record->n, sizeof *logs);
     for (int i = 0; i < record->n; i++)
@@ -47,12 +48,15 @@ static void hold_exact_figures(sb_change *c) {
     static const struct {
         const char *key;
         double relative, absolute;
-    } figures[] = {{"cg_iterations", 0.03, 2}, {"newton_iterations", 0, 1}, {"bytes", 0.005, 0}, {"memory_bytes", 0.005, 0}};
+    } figures[] = {
+        {"cg_iterations", 0.03, 2}, {"newton_iterations", 0, 1}, {"bytes", 0.005, 0}, {"memory_bytes", 0.005, 0}};
     for (int f = 0; f < SB_LENGTH(figures); f++) {
-        const double before = sb_record_counter(c->before, figures[f].key), after = sb_record_counter(c->after, figures[f].key);
+        const double before = sb_record_counter(c->before, figures[f].key),
+                     after = sb_record_counter(c->after, figures[f].key);
         const double per = figures[f].absolute > 0 ? 1 : sb_record_counter(c->after, "dofs");
         if (fabs(after - before) > figures[f].relative * before + figures[f].absolute && per > 0) {
-            add_note(c, sb_format("%s%s %.5g -> %.5g", figures[f].key, figures[f].absolute > 0 ? "" : " per DoF", before / per, after / per));
+            add_note(c, sb_format("%s%s %.5g -> %.5g", figures[f].key, figures[f].absolute > 0 ? "" : " per DoF",
+                                  before / per, after / per));
             c->regression |= after > before;
         }
     }
@@ -82,7 +86,8 @@ static bool screen(sb_change *c) {
 // The repetitions of one run share its memory layout and its neighbours, so they understate how much separate runs
 // differ. What the changes of many benchmarks scatter beyond their own errors is added to each error.
 static void allow_for_drift(sb_comparison *comparison, sb_estimate *estimates) {
-    double *values = sb_alloc(comparison->n_changes, sizeof *values), *errors = sb_alloc(comparison->n_changes, sizeof *errors);
+    double *values = sb_alloc(comparison->n_changes, sizeof *values),
+           *errors = sb_alloc(comparison->n_changes, sizeof *errors);
     int n = 0;
     for (int i = 0; i < comparison->n_changes; i++)
         if (!isnan(estimates[i].error))
@@ -92,8 +97,11 @@ static void allow_for_drift(sb_comparison *comparison, sb_estimate *estimates) {
         if (!isnan(estimates[i].error))
             estimates[i] = sb_difference((sb_estimate){0, sqrt(scatter), n / 2.}, estimates[i]);
     if (n >= 8 && fabs(sb_median(values, n)) > log1p(comparison->threshold))
-        json_array_append_new(comparison->warnings, json_sprintf("the typical benchmark moved by %+.1f%%, which may be the machine and not the code: "
-                                                                 "`make regress` tells them apart", 100 * expm1(sb_median(values, n))));
+        json_array_append_new(
+            comparison->warnings,
+            json_sprintf("the typical benchmark moved by %+.1f%%, which may be the machine and not the code: "
+                         "`make regress` tells them apart",
+                         100 * expm1(sb_median(values, n))));
     free(values), free(errors);
 }
 
@@ -123,28 +131,43 @@ static void judge(sb_comparison *comparison, const sb_estimate *estimates) {
 }
 
 static void compare_contexts(const json_t *before, const json_t *after, json_t *warnings) {
-    static const char *const keys[][2] = {{"cpu_model", "CPU"}, {"num_cpus", "number of CPUs"}, {"compiler", "compiler"}, {"flags", "compiler flags"},
-                                          {"simd", "SIMD"}, {"simd_width", "SIMD width"}, {"binding", "binding"}, {"ranks", "number of ranks"},
-                                          {"threads", "number of threads"}, {"library_build_type", "library build type"}};
+    static const char *const keys[][2] = {{"cpu_model", "CPU"},
+                                          {"num_cpus", "number of CPUs"},
+                                          {"compiler", "compiler"},
+                                          {"flags", "compiler flags"},
+                                          {"simd", "SIMD"},
+                                          {"simd_width", "SIMD width"},
+                                          {"binding", "binding"},
+                                          {"ranks", "number of ranks"},
+                                          {"threads", "number of threads"},
+                                          {"library_build_type", "library build type"}};
     for (int k = 0; k < SB_LENGTH(keys); k++) {
         const json_t *values[2] = {json_object_get(before, keys[k][0]), json_object_get(after, keys[k][0])};
         if (!values[0] || !values[1] || json_equal(values[0], values[1]))
             continue;
         char *texts[2] = {json_dumps(values[0], JSON_ENCODE_ANY), json_dumps(values[1], JSON_ENCODE_ANY)};
-        json_array_append_new(warnings, json_sprintf("the runs differ in %s: %s and %s", keys[k][1], texts[0], texts[1]));
+        json_array_append_new(warnings,
+                              json_sprintf("the runs differ in %s: %s and %s", keys[k][1], texts[0], texts[1]));
         free(texts[0]), free(texts[1]);
     }
     const double clocks[2] = {sb_json_number(before, "mhz_per_cpu"), sb_json_number(after, "mhz_per_cpu")};
-    if (!(*sb_json_text(before, "cpu_model") && *sb_json_text(after, "cpu_model")) && fabs(clocks[1] / clocks[0] - 1) > 0.05)
-        json_array_append_new(warnings, json_sprintf("the runs differ in CPU clock: %.0f and %.0f MHz", clocks[0], clocks[1]));
+    if (!(*sb_json_text(before, "cpu_model") && *sb_json_text(after, "cpu_model")) &&
+        fabs(clocks[1] / clocks[0] - 1) > 0.05)
+        json_array_append_new(warnings,
+                              json_sprintf("the runs differ in CPU clock: %.0f and %.0f MHz", clocks[0], clocks[1]));
     if (json_is_false(json_object_get(before, "complete")) || json_is_false(json_object_get(after, "complete")))
         json_array_append_new(warnings, json_string("one of the runs was interrupted"));
 }
 
-bool sb_compare(const sb_results *before, const sb_results *after, double threshold, sb_comparison *comparison, sb_error *error) {
+bool sb_compare(const sb_results *before, const sb_results *after, double threshold, sb_comparison *comparison,
+                sb_error *error) {
     const char *session = sb_json_text(before->context, "interleaved");
-    *comparison = (sb_comparison){.threshold = threshold, .paired = *session && !strcmp(session, sb_json_text(after->context, "interleaved")),
-                                  .added = json_array(), .removed = json_array(), .warnings = json_array(), .failed = json_array()};
+    *comparison = (sb_comparison){.threshold = threshold,
+                                  .paired = *session && !strcmp(session, sb_json_text(after->context, "interleaved")),
+                                  .added = json_array(),
+                                  .removed = json_array(),
+                                  .warnings = json_array(),
+                                  .failed = json_array()};
     for (const sb_record *record = before->records; record < before->records + before->n_records; record++)
         if (!sb_results_find(after, record->name))
             json_array_append_new(comparison->removed, json_string(record->name));
@@ -158,12 +181,14 @@ bool sb_compare(const sb_results *before, const sb_results *after, double thresh
             json_array_append_new(comparison->failed, json_string(record->name)), comparison->n_regressions++;
     }
     if (comparison->n_changes == 0)
-        return SB_FAIL(error, "the two runs have no benchmark in common (the old has %d, the new %d)", before->n_records, after->n_records);
+        return SB_FAIL(error, "the two runs have no benchmark in common (the old has %d, the new %d)",
+                       before->n_records, after->n_records);
     compare_contexts(before->context, after->context, comparison->warnings);
 
     sb_estimate *estimates = sb_alloc(comparison->n_changes, sizeof *estimates);
     for (int i = 0; i < comparison->n_changes; i++)
-        estimates[i] = screen(&comparison->changes[i]) ? estimate_change(&comparison->changes[i], comparison->paired) : (sb_estimate){NAN, NAN, NAN};
+        estimates[i] = screen(&comparison->changes[i]) ? estimate_change(&comparison->changes[i], comparison->paired)
+                                                       : (sb_estimate){NAN, NAN, NAN};
     if (!comparison->paired)
         allow_for_drift(comparison, estimates);
     judge(comparison, estimates);
@@ -173,5 +198,6 @@ bool sb_compare(const sb_results *before, const sb_results *after, double thresh
 
 void sb_comparison_clear(sb_comparison *comparison) {
     free(comparison->changes);
-    json_decref(comparison->added), json_decref(comparison->removed), json_decref(comparison->warnings), json_decref(comparison->failed);
+    json_decref(comparison->added), json_decref(comparison->removed), json_decref(comparison->warnings),
+        json_decref(comparison->failed);
 }

@@ -24,7 +24,8 @@ typedef struct {
 } sb_comparison;
 
 // The comparison points into both results. False if they have no benchmark in common. Clear it in either case.
-bool sb_compare(const sb_results *before, const sb_results *after, double threshold, sb_comparison *comparison, sb_error *error);
+bool sb_compare(const sb_results *before, const sb_results *after, double threshold, sb_comparison *comparison,
+                sb_error *error);
 void sb_comparison_clear(sb_comparison *comparison);
 
 const char *sb_verdict_name(sb_verdict verdict);

@@ -7,25 +7,30 @@
 #include "base/memory.h"
 
 static const char STYLE[] =
-    "body{font:15px/1.45 system-ui,sans-serif;color:#1a1a1a;background:#fff;max-width:1400px;margin:1.5em auto;padding:0 1.5em}"
+    "body{font:15px/1.45 system-ui,sans-serif;color:#1a1a1a;background:#fff;max-width:1400px;margin:1.5em "
+    "auto;padding:0 1.5em}"
     "h1{margin:0 0 .4em}h2{margin-top:1.6em;border-bottom:1px solid #ccc}p,li{max-width:62em}"
     ".good,.bad{padding:.5em .8em;font-weight:600;border-left:6px solid}"
     ".good{background:#e5f2f9;border-color:#0072b2}.bad{background:#fbeade;border-color:#d55e00}"
     ".figures{display:flex;flex-wrap:wrap;gap:1em}.figures img{width:680px;max-width:100%}"
     ".table{overflow-x:auto;margin:1em 0}.table p{margin:.3em 0;color:#444}"
     "table{border-collapse:collapse;font-variant-numeric:tabular-nums}th,td{padding:.15em .7em;text-align:right}"
-    "th{border-bottom:1px solid #888;vertical-align:bottom}th:first-child,td:first-child{text-align:left;white-space:nowrap}"
+    "th{border-bottom:1px solid "
+    "#888;vertical-align:bottom}th:first-child,td:first-child{text-align:left;white-space:nowrap}"
     "tr:nth-child(even){background:#f5f5f5}";
 
 bool sb_document_open(sb_document *doc, const char *folder, const char *title, sb_error *error) {
     *doc = (sb_document){.folder = folder};
     char *html = sb_format("%s/report.html", folder), *markdown = sb_format("%s/report.md", folder);
-    const bool ok = sb_file_check_writable(markdown, error) && sb_output_open(&doc->html, html, error) && sb_output_open(&doc->markdown, markdown, error);
+    const bool ok = sb_file_check_writable(markdown, error) && sb_output_open(&doc->html, html, error) &&
+                    sb_output_open(&doc->markdown, markdown, error);
     free(html), free(markdown);
     if (!ok)
         return false;
-    fprintf(doc->html.stream, "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
-            "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<style>%s</style>\n", STYLE);
+    fprintf(doc->html.stream,
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
+            "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<style>%s</style>\n",
+            STYLE);
     sb_write_with(doc->html.stream, SB_XML, "<title>%s</title>\n</head>\n<body>\n<h1>%s</h1>\n", title, title);
     sb_write_with(doc->markdown.stream, SB_MARKDOWN, "# %s\n", title);
     return true;
@@ -41,7 +46,10 @@ static void begin(sb_document *doc, const char *element) {
     if (!doc->heading && element && doc->open && !strcmp(element, doc->open))
         return;
     if (doc->open)
-        fputs(!strcmp(doc->open, "ul") ? "</ul>\n" : !strcmp(doc->open, "table") ? "</table></div>\n" : "</div>\n", doc->html.stream);
+        fputs(!strcmp(doc->open, "ul")      ? "</ul>\n"
+              : !strcmp(doc->open, "table") ? "</table></div>\n"
+                                            : "</div>\n",
+              doc->html.stream);
     if (doc->heading)
         both(doc, "<h2>%s</h2>\n", "\n## %s\n", doc->heading);
     free(doc->heading);

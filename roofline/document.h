@@ -32,4 +32,6 @@ bool sb_document_plot(sb_document *doc, sb_plot *plot);
 void sb_document_table(sb_document *doc, const char *caption, const char *headings);
 void sb_document_cell(sb_document *doc, const char *format, ...) SB_PRINTF(2);
 
-static inline void sb_document_number(sb_document *doc, double value) { sb_document_cell(doc, "%s", sb_rounded(value).text); }
+static inline void sb_document_number(sb_document *doc, double value) {
+    sb_document_cell(doc, "%s", sb_rounded(value).text);
+}

@@ -52,7 +52,8 @@ sb_digits sb_rounded(double value) {
     if (isfinite(value) && (size >= 1e9 || (size > 0 && size < 1e-5)))
         snprintf(digits.text, sizeof digits.text, "%.2e", value);
     else if (isfinite(value))
-        snprintf(digits.text, sizeof digits.text, "%.*f", size > 0 ? SB_MAX(2 - (int)floor(log10(size * 1.0005)), 0) : 0, value);
+        snprintf(digits.text, sizeof digits.text, "%.*f",
+                 size > 0 ? SB_MAX(2 - (int)floor(log10(size * 1.0005)), 0) : 0, value);
     return digits;
 }
 

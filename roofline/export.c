@@ -24,10 +24,14 @@ void sb_export(const sb_results *run, sb_export_format format, FILE *stream) {
     json_t *root = format == SB_FOR_GITHUB ? json_array() : json_object();
     for (const sb_record *r = run->records; r < run->records + run->n_records; r++)
         if (r->median > 0 && format == SB_FOR_GITHUB)
-            json_array_append_new(root, json_pack("{s:s, s:s, s:f, s:o, s:o}", "name", r->name, "unit", "ns", "value", 1e9 * r->median, "range",
-                                                  json_sprintf("± %.0f", 1e9 * (r->high - r->low) / 2), "extra", json_sprintf("measured, the median of %d", r->n)));
+            json_array_append_new(root, json_pack("{s:s, s:s, s:f, s:o, s:o}", "name", r->name, "unit", "ns", "value",
+                                                  1e9 * r->median, "range",
+                                                  json_sprintf("± %.0f", 1e9 * (r->high - r->low) / 2), "extra",
+                                                  json_sprintf("measured, the median of %d", r->n)));
         else if (r->median > 0)
-            json_object_set_new(root, r->name, json_pack("{s:{s:f, s:f, s:f}}", "latency", "value", 1e9 * r->median, "lower_value", 1e9 * r->low, "upper_value", 1e9 * r->high));
+            json_object_set_new(root, r->name,
+                                json_pack("{s:{s:f, s:f, s:f}}", "latency", "value", 1e9 * r->median, "lower_value",
+                                          1e9 * r->low, "upper_value", 1e9 * r->high));
     json_dumpf(root, stream, JSON_INDENT(1) | JSON_REAL_PRECISION(10));
     fputc('\n', stream);
     json_decref(root);

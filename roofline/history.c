@@ -15,8 +15,9 @@
 static char *machine_of(const json_t *context) {
     if (!*sb_json_text(context, "cpu_model"))
         return sb_format("%s", sb_json_text(context, "host_name"));
-    return sb_format("%s, %s, %.0f ranks x %.0f threads", sb_json_text(context, "cpu_model"), sb_json_text(context, "simd"),
-                     sb_json_number(context, "ranks"), sb_json_number(context, "threads"));
+    return sb_format("%s, %s, %.0f ranks x %.0f threads", sb_json_text(context, "cpu_model"),
+                     sb_json_text(context, "simd"), sb_json_number(context, "ranks"),
+                     sb_json_number(context, "threads"));
 }
 
 static json_t *summarise(const sb_results *run, const char *machine, const char *commit) {
@@ -28,8 +29,9 @@ static json_t *summarise(const sb_results *run, const char *machine, const char 
     sb_json_set_text(line, "size", sb_json_text(run->context, "size"));
     for (const sb_record *r = run->records; r < run->records + run->n_records; r++)
         if (r->median > 0)
-            json_object_set_new(times, r->name, json_pack("{s:f, s:f, s:f, s:o}", "seconds", r->median, "low", r->low, "high", r->high, "dofs",
-                                                          sb_json_from_number(sb_record_counter(r, "dofs"))));
+            json_object_set_new(times, r->name,
+                                json_pack("{s:f, s:f, s:f, s:o}", "seconds", r->median, "low", r->low, "high", r->high,
+                                          "dofs", sb_json_from_number(sb_record_counter(r, "dofs"))));
     json_object_set_new(line, "benchmarks", times);
     free(own);
     return line;
@@ -60,7 +62,8 @@ static bool check_existing(const char *path, sb_error *error) {
     sb_bytes bytes = {0};
     if (!sb_file_exists(path))
         return true;
-    bool ok = sb_file_read(path, &bytes, error) && (strlen(bytes.data) == bytes.size || SB_FAIL(error, "%s is not UTF-8 text: save it as that", path));
+    bool ok = sb_file_read(path, &bytes, error) &&
+              (strlen(bytes.data) == bytes.size || SB_FAIL(error, "%s is not UTF-8 text: save it as that", path));
     int damaged = 0;
     json_t *runs = ok ? sb_history_read(path, &damaged, error) : NULL;
     free(bytes.data);
@@ -68,11 +71,14 @@ static bool check_existing(const char *path, sb_error *error) {
     return runs != NULL;
 }
 
-bool sb_history_append(const char *path, const sb_results *run, const char *machine, const char *commit, sb_error *error) {
+bool sb_history_append(const char *path, const sb_results *run, const char *machine, const char *commit,
+                       sb_error *error) {
     json_t *summary = summarise(run, machine, commit);
     char *line = json_dumps(summary, JSON_COMPACT | JSON_REAL_PRECISION(6));
-    const bool ok = (json_object_size(json_object_get(summary, "benchmarks")) > 0 || SB_FAIL(error, "the run has no times to append")) &&
-                    check_existing(path, error) && (append_line(path, line) || SB_FAIL(error, "cannot append to %s: %s", path, strerror(errno)));
+    const bool ok = (json_object_size(json_object_get(summary, "benchmarks")) > 0 ||
+                     SB_FAIL(error, "the run has no times to append")) &&
+                    check_existing(path, error) &&
+                    (append_line(path, line) || SB_FAIL(error, "cannot append to %s: %s", path, strerror(errno)));
     free(line);
     json_decref(summary);
     return ok;
@@ -116,7 +122,8 @@ json_t *sb_history_read(const char *path, int *damaged_lines, sb_error *error) {
         json_decref(run);
     }
     free(bytes.data);
-    if (ok && (json_array_size(runs) > 0 || *damaged_lines == 0 || cut_short || SB_FAIL(error, "%s is not a history: none of its lines is a run", path)))
+    if (ok && (json_array_size(runs) > 0 || *damaged_lines == 0 || cut_short ||
+               SB_FAIL(error, "%s is not a history: none of its lines is a run", path)))
         return runs;
     json_decref(runs);
     return NULL;

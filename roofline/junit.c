@@ -3,8 +3,10 @@
 #include "roofline/escape.h"
 
 void sb_junit_begin(FILE *stream, int tests, int failures, int skipped) {
-    fprintf(stream, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n"
-            "<testsuite name=\"strainbench\" tests=\"%d\" failures=\"%d\" errors=\"0\" skipped=\"%d\">\n", tests, failures, skipped);
+    fprintf(stream,
+            "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n"
+            "<testsuite name=\"strainbench\" tests=\"%d\" failures=\"%d\" errors=\"0\" skipped=\"%d\">\n",
+            tests, failures, skipped);
 }
 
 void sb_junit_case(FILE *stream, const char *name, double seconds, const char *outcome, const char *message) {
@@ -17,4 +19,6 @@ void sb_junit_case(FILE *stream, const char *name, double seconds, const char *o
     fputs("</testcase>\n", stream);
 }
 
-void sb_junit_end(FILE *stream) { fputs("</testsuite>\n</testsuites>\n", stream); }
+void sb_junit_end(FILE *stream) {
+    fputs("</testsuite>\n</testsuites>\n", stream);
+}

@@ -6,7 +6,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 
-enum { RUNTIME, COARSE_RUNTIME, FLOP_RATE, FLOAT_RATE, BYTE_RATE, METRICS };
+enum { RUNTIME, COARSE_RUNTIME, FLOP_RATE, FLOAT_RATE, BYTE_RATE, LOW_CHANNELS, HIGH_CHANNELS, METRICS };
 
 // One region under one group. Only the columns of single threads are read: the STAT rows sum what should not be summed,
 // such as times and intensities.
@@ -21,9 +21,16 @@ static int metric_of(const char *label, bool is_float) {
     static const struct {
         const char *label;
         int metric;
-    } names[] = {{"RDTSC Runtime [s]", RUNTIME},  {"Runtime (RDTSC) [s]", COARSE_RUNTIME}, {"DP [MFLOP/s]", FLOP_RATE}, {"DP MFLOP/s", FLOP_RATE},
-                 {"SP [MFLOP/s]", FLOAT_RATE},    {"SP MFLOP/s", FLOAT_RATE},              {"MFLOP/s", FLOP_RATE},
-                 {"Memory bandwidth [MBytes/s]", BYTE_RATE}};
+    } names[] = {{"RDTSC Runtime [s]", RUNTIME},
+                 {"Runtime (RDTSC) [s]", COARSE_RUNTIME},
+                 {"DP [MFLOP/s]", FLOP_RATE},
+                 {"DP MFLOP/s", FLOP_RATE},
+                 {"SP [MFLOP/s]", FLOAT_RATE},
+                 {"SP MFLOP/s", FLOAT_RATE},
+                 {"MFLOP/s", FLOP_RATE},
+                 {"Memory bandwidth [MBytes/s]", BYTE_RATE},
+                 {"Memory bandwidth (channels 0-3) [MBytes/s]", LOW_CHANNELS},
+                 {"Memory bandwidth (channels 4-7) [MBytes/s]", HIGH_CHANNELS}};
     for (int i = 0; i < SB_LENGTH(names); i++)
         if (strcasecmp(label, names[i].label) == 0)
             return is_float && names[i].metric == FLOP_RATE ? FLOAT_RATE : names[i].metric;
@@ -34,7 +41,8 @@ static sb_likwid_region *region_named(sb_likwid_output *output, const char *name
     for (int r = 0; r < output->n_regions; r++)
         if (strcmp(output->regions[r].name, name) == 0)
             return &output->regions[r];
-    SB_APPEND(output->regions, output->n_regions, (sb_likwid_region){sb_repair_utf8(sb_format("%s", name)), 0, NAN, NAN, NAN, NAN, 0});
+    SB_APPEND(output->regions, output->n_regions,
+              (sb_likwid_region){sb_repair_utf8(sb_format("%s", name)), 0, NAN, NAN, NAN, NAN, {NAN, NAN}, 0});
     return &output->regions[output->n_regions - 1];
 }
 
@@ -56,13 +64,17 @@ static int close_block(block *b, sb_likwid_output *output) {
         region->threads = b->count[clock], region->seconds = 0;
         for (int t = 0; t < b->count[clock]; t++)
             region->seconds = fmax(region->seconds, b->values[clock][t]);
-        double *rates[] = {&region->flops_per_second, &region->float_flops_per_second, &region->bytes_per_second};
-        for (int metric = FLOP_RATE; metric <= BYTE_RATE; metric++)
+        double *rates[] = {&region->flops_per_second, &region->float_flops_per_second, &region->bytes_per_second,
+                           &region->halves[0], &region->halves[1]};
+        for (int metric = FLOP_RATE; metric < METRICS; metric++)
             if (b->count[metric] > 0)
                 *rates[metric - FLOP_RATE] = total_rate(b, metric, clock, region->seconds);
-        region->idle_threads = b->count[FLOP_RATE] ? 0 : region->idle_threads;
-        for (int t = 0; t < b->count[FLOP_RATE] && region->flops_per_second > 0; t++)
-            region->idle_threads += b->values[FLOP_RATE][t] == 0;
+        if (!isnan(region->halves[0] + region->halves[1]))
+            region->bytes_per_second = region->halves[0] + region->halves[1];
+        const int flops = sb_ends_with(b->name, "/float") ? FLOAT_RATE : FLOP_RATE;
+        region->idle_threads = b->count[flops] ? 0 : region->idle_threads;
+        for (int t = 0; t < b->count[flops]; t++)
+            region->idle_threads += b->values[flops][t] == 0;
     }
     for (int metric = 0; metric < METRICS; metric++)
         free(b->values[metric]);
@@ -75,7 +87,8 @@ static int close_block(block *b, sb_likwid_output *output) {
 // Sets *continues for a further table of the same region and group.
 static char *region_heading(char *line, bool *is_float, bool *continues) {
     const bool csv = sb_starts_with(line, "TABLE,Region ");
-    if (!csv && !(sb_starts_with(line, "Region ") && strstr(line, ", Group ")) && !sb_starts_with(line, "Region:") && !sb_starts_with(line, "Region,"))
+    if (!csv && !(sb_starts_with(line, "Region ") && strstr(line, ", Group ")) && !sb_starts_with(line, "Region:") &&
+        !sb_starts_with(line, "Region,"))
         return NULL;
     char *name = line + strlen(csv ? "TABLE,Region " : "Region "), *rest = name + strcspn(name, ",");
     *is_float = strstr(rest, "_SP");
@@ -90,10 +103,16 @@ static void read_row(block *b, char *line) {
     const int metric = metric_of(sb_trim(strsep(&line, separator)), b->is_float);
     if (metric < 0 || b->count[metric] > 0)
         return;
+    bool any = false; // LIKWID prints a dash or nan where it has no value
     for (char *cell; (cell = strsep(&line, separator)) && *(cell = sb_trim(cell));) {
-        double value; // LIKWID prints a dash or nan where it has no value
-        SB_APPEND(b->values[metric], b->count[metric], sb_parse_double(cell, &value) ? value : strcasestr(cell, "inf") ? INFINITY : 0);
+        double value;
+        if (!sb_parse_double(cell, &value))
+            value = strcasestr(cell, "inf") ? INFINITY : NAN;
+        SB_APPEND(b->values[metric], b->count[metric], isnan(value) ? 0 : value);
+        any |= !isnan(value);
     }
+    if (!any)
+        b->count[metric] = 0;
 }
 
 int sb_likwid_parse(char *text, sb_likwid_output *output) {

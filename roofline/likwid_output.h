@@ -9,7 +9,8 @@ typedef struct {
     int threads;
     double seconds; // of the slowest thread
     double flops_per_second, float_flops_per_second, bytes_per_second;
-    int idle_threads; // that counted no flops while others did
+    double halves[2]; // of bytes_per_second, where two groups each count half of the channels
+    int idle_threads; // that counted no flops
 } sb_likwid_region;
 
 typedef struct {

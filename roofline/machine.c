@@ -37,7 +37,9 @@ static double run_thread(rig *r, const loop *l, long repeats) {
     a[n - 1] = l->kind == LOAD;
     if (l->kind != LOAD)
         b[n - 1] = (l->kind == TRIAD ? c : b)[n - 1] = 1;
-    const double result = l->kind == LOAD ? sb_stream_load(a, n, repeats) : l->kind == COPY ? sb_stream_copy(a, b, n, repeats) : sb_stream_triad(a, b, c, n, repeats);
+    const double result = l->kind == LOAD   ? sb_stream_load(a, n, repeats)
+                          : l->kind == COPY ? sb_stream_copy(a, b, n, repeats)
+                                            : sb_stream_triad(a, b, c, n, repeats);
     if (result != (l->kind == TRIAD ? 3 : 1))
         r->wrong = true;
     return (double)repeats * (double)n * sizeof(double) * arrays;
@@ -115,7 +117,8 @@ static int measure_caches(rig *r, double threads, double *caches, int most, json
         for (size_t bytes = power; bytes < 2 * power; bytes += power / 2, n++) {
             link_lines(r, bytes);
             sizes[n] = (double)bytes, latencies[n] = threads / measure(r, (loop){.kind = CHASE}, 5, 0.003).high;
-            json_array_append_new(curve, json_pack("{s:I, s:f}", "bytes_per_thread", (json_int_t)bytes, "seconds", latencies[n]));
+            json_array_append_new(
+                curve, json_pack("{s:I, s:f}", "bytes_per_thread", (json_int_t)bytes, "seconds", latencies[n]));
         }
     return sb_machine_find_caches(sizes, latencies, n, caches, most);
 }
@@ -129,7 +132,8 @@ static json_t *measure_level(rig *r, const char *name, double capacity, size_t b
     json_t *level = json_pack("{s:s}", "name", name), *spread = json_object();
     sb_json_set_number(level, "bytes_per_thread", capacity);
     for (loop_kind kind = LOAD; kind < STREAMS; kind++)
-        set_rates(level, (const char *[]){"load", "copy", "triad"}[kind], measure(r, (loop){.kind = kind, .bytes = bytes}, kind == LOAD ? 15 : 5, trial_seconds), spread);
+        set_rates(level, (const char *[]){"load", "copy", "triad"}[kind],
+                  measure(r, (loop){.kind = kind, .bytes = bytes}, kind == LOAD ? 15 : 5, trial_seconds), spread);
     json_object_set_new(level, "low_median_high", spread);
     return level;
 }
@@ -138,7 +142,8 @@ json_t *sb_machine_measure(void) {
     // A gigabyte for a node, and no less than 64 MB for a thread, is beyond any cache that exists.
     const double node_threads = sb_node_sum(sb_threads());
     const size_t bytes = (size_t)sb_min(fmin(fmax(1e9 / node_threads, 64e6), sb_memory_available() / 2 / node_threads));
-    rig r = {bytes / sizeof(double) + 2 * (size_t)SB_STREAM_GRAIN, sb_alloc(sb_threads(), sizeof(double *)), sb_alloc(sb_threads(), sizeof(void *)), false};
+    rig r = {bytes / sizeof(double) + 2 * (size_t)SB_STREAM_GRAIN, sb_alloc(sb_threads(), sizeof(double *)),
+             sb_alloc(sb_threads(), sizeof(void *)), false};
     for (int t = 0; t < sb_threads(); t++)
         r.arrays[t] = sb_alloc_aligned(r.capacity, sizeof(double));
     fill_ones(&r);
@@ -148,14 +153,17 @@ json_t *sb_machine_measure(void) {
     const int n_caches = measure_caches(&r, sb_sum(sb_threads()), caches, SB_LENGTH(caches), curve);
     fill_ones(&r);
     for (int c = 0; c < n_caches; c++)
-        json_array_append_new(levels, measure_level(&r, (const char *[]){"L1", "L2", "L3"}[c], caches[c],
-                                                    (size_t)(c ? sqrt(caches[c] * fmax(caches[c - 1], caches[c] / 4)) : caches[c] / 2), 0.01));
+        json_array_append_new(
+            levels,
+            measure_level(&r, (const char *[]){"L1", "L2", "L3"}[c], caches[c],
+                          (size_t)(c ? sqrt(caches[c] * fmax(caches[c - 1], caches[c] / 4)) : caches[c] / 2), 0.01));
     json_t *memory = measure_level(&r, "memory", NAN, bytes, 0.1);
     json_array_append_new(levels, memory);
     json_object_set(machine, "memory_bandwidth", json_object_get(memory, "load"));
     json_object_set(spread, "memory_bandwidth", json_object_get(json_object_get(memory, "low_median_high"), "load"));
 
-    const char *const keys[SB_PEAK_COUNT] = {"peak_flops", "peak_flops_float", "peak_flops_no_fma", "peak_flops_no_simd"};
+    const char *const keys[SB_PEAK_COUNT] = {"peak_flops", "peak_flops_float", "peak_flops_no_fma",
+                                             "peak_flops_no_simd"};
     for (sb_peak peak = 0; peak < SB_PEAK_COUNT; peak++)
         set_rates(machine, keys[peak], measure(&r, (loop){.kind = PEAK, .peak = peak}, 9, 0.02), spread);
     json_object_set_new(machine, "low_median_high", spread);

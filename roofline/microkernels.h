@@ -1,5 +1,5 @@
-// The loops that measure the roofs, at the full SIMD width of the target even in a scalar build. Each runs on one thread,
-// `repeats` times over, and returns a value that shows whether it did its work.
+// The loops that measure the roofs, at the full SIMD width of the target even in a scalar build. Each runs on one
+// thread, `repeats` times over, and returns a value that shows whether it did its work.
 #pragma once
 
 #include "base/index.h"

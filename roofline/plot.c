@@ -10,7 +10,8 @@
 #include "roofline/escape.h"
 
 sb_series *sb_plot_series(sb_plot *plot, const char *label, sb_style style, const char *provenance) {
-    SB_APPEND(plot->series, plot->n_series, (sb_series){.label = sb_format("%s", label), .provenance = provenance, .style = style});
+    SB_APPEND(plot->series, plot->n_series,
+              (sb_series){.label = sb_format("%s", label), .provenance = provenance, .style = style});
     return &plot->series[plot->n_series - 1];
 }
 
@@ -22,8 +23,12 @@ void sb_series_add(sb_series *series, sb_point point) {
     SB_APPEND(series->points, series->n_points, point);
 }
 
-void sb_plot_tick(sb_plot *plot, double x, const char *label) { SB_APPEND(plot->ticks, plot->n_ticks, (sb_mark){x, sb_format("%s", label)}); }
-void sb_plot_rule(sb_plot *plot, double x, const char *label) { SB_APPEND(plot->rules, plot->n_rules, (sb_mark){x, sb_format("%s", label)}); }
+void sb_plot_tick(sb_plot *plot, double x, const char *label) {
+    SB_APPEND(plot->ticks, plot->n_ticks, (sb_mark){x, sb_format("%s", label)});
+}
+void sb_plot_rule(sb_plot *plot, double x, const char *label) {
+    SB_APPEND(plot->rules, plot->n_rules, (sb_mark){x, sb_format("%s", label)});
+}
 
 // Lines without markers are guides, such as roofs.
 bool sb_plot_is_empty(const sb_plot *plot) {
@@ -77,7 +82,7 @@ static void find_range(const sb_plot *plot, bool of_y, double range[2]) {
 
 // Powers of ten, with 2 and 5 between them where there is room.
 static void write_log_ticks(FILE *file, char axis, const double range[2]) {
-    const bool dense = range[1] / range[0] < (axis == 'x' ? 1e3 : 3e3), powers = range[1] > 2e4 || range[0] < 1e-4;
+    const bool dense = range[1] / range[0]<(axis == 'x' ? 1e3 : 3e3), powers = range[1]> 2e4 || range[0] < 1e-4;
     fprintf(file, "set logscale %c\n", axis);
     if (powers || range[1] / range[0] > 1e6) {
         fprintf(file, "set format %c '%s'\n", axis, "%.0e");
@@ -110,7 +115,8 @@ static void write_axes(FILE *file, const sb_plot *plot) {
     if (longest * plot->n_ticks > 44)
         fputs("set xtics rotate by 45 right\n", file);
     for (int r = 0; r < plot->n_rules; r++) {
-        fprintf(file, "set arrow from %g, graph 0 to %g, graph 1 nohead dashtype 2 linecolor '#777777'\n", plot->rules[r].x, plot->rules[r].x);
+        fprintf(file, "set arrow from %g, graph 0 to %g, graph 1 nohead dashtype 2 linecolor '#777777'\n",
+                plot->rules[r].x, plot->rules[r].x);
         sb_write_with(file, SB_GNUPLOT, "set label %s", plot->rules[r].label);
         fprintf(file, " at %g, graph 0.02 rotate by 90 offset -0.8, 0 font ',11'\n", plot->rules[r].x);
     }
@@ -122,11 +128,12 @@ static void write_series(FILE *file, const sb_plot *plot, const sb_series *s, in
     if (plot->bars && !style.marker) {
         fprintf(file, "%s using 1:2:($1-0.35):($1+0.35):3:4 with boxxyerror fillcolor '%s'", rows, style.colour);
     } else if (!style.marker) {
-        fprintf(file, "%s using 1:2 with lines linewidth 1.6 dashtype %d linecolor '%s'", rows, style.dash, style.colour);
+        fprintf(file, "%s using 1:2 with lines linewidth 1.6 dashtype %d linecolor '%s'", rows, style.dash,
+                style.colour);
     } else {
         fprintf(file, "%s using 1:2:3:4 with yerrorbars pointtype -1 linecolor '%s' notitle, \\\n", rows, style.colour);
-        fprintf(file, "%s using 1:2:5 with %s pointtype %d pointsize variable linewidth 1.4 dashtype %d linecolor '%s'", rows,
-                style.dash ? "linespoints" : "points", style.marker, SB_MAX(style.dash, 1), style.colour);
+        fprintf(file, "%s using 1:2:5 with %s pointtype %d pointsize variable linewidth 1.4 dashtype %d linecolor '%s'",
+                rows, style.dash ? "linespoints" : "points", style.marker, SB_MAX(style.dash, 1), style.colour);
     }
     sb_write_with(file, SB_GNUPLOT, " title %s", s->label);
     free(rows);
@@ -137,10 +144,15 @@ static void write_script(FILE *file, const sb_plot *plot) {
     for (int s = 0; s < plot->n_series; s++)
         longest = SB_MAX(longest, plot->series[s].n_points ? strlen(plot->series[s].label) : 0);
     fprintf(file, "# gnuplot %s.gnuplot > %s.svg\nset encoding utf8\n", plot->name, plot->name);
-    fprintf(file, "set terminal svg size %d,440 dynamic noenhanced font 'Helvetica,13' background '#ffffff'\n", 580 + 8 * (int)SB_MIN(longest, 60));
-    fputs("set datafile separator comma\nset key outside right top Left reverse samplen 2.5 spacing 1.15\nset tics nomirror\nset border 3\n"
-          "set grid linetype 1 linecolor '#e6e6e6'\nset errorbars 0.6\nset style fill solid border linecolor '#ffffff'\n", file);
-    sb_write_with(file, SB_GNUPLOT, "set title %s\nset xlabel %s\nset ylabel %s\n", plot->title, plot->x_label, plot->y_label);
+    fprintf(file, "set terminal svg size %d,440 dynamic noenhanced font 'Helvetica,13' background '#ffffff'\n",
+            580 + 8 * (int)SB_MIN(longest, 60));
+    fputs(
+        "set datafile separator comma\nset key outside right top Left reverse samplen 2.5 spacing 1.15\nset tics "
+        "nomirror\nset border 3\n"
+        "set grid linetype 1 linecolor '#e6e6e6'\nset errorbars 0.6\nset style fill solid border linecolor '#ffffff'\n",
+        file);
+    sb_write_with(file, SB_GNUPLOT, "set title %s\nset xlabel %s\nset ylabel %s\n", plot->title, plot->x_label,
+                  plot->y_label);
     write_axes(file, plot);
     for (int s = 0, first = 0; s < plot->n_series; first += plot->series[s++].n_points)
         if (plot->series[s].n_points > 0) {
@@ -150,7 +162,8 @@ static void write_script(FILE *file, const sb_plot *plot) {
     fputc('\n', file);
 }
 
-static bool write_file(const sb_plot *plot, const char *folder, const char *ending, void (*write)(FILE *, const sb_plot *), sb_error *error) {
+static bool write_file(const sb_plot *plot, const char *folder, const char *ending,
+                       void (*write)(FILE *, const sb_plot *), sb_error *error) {
     char *path = sb_format("%s/%s.%s", folder, plot->name, ending);
     sb_output output;
     bool ok = sb_output_open(&output, path, error);
@@ -167,7 +180,8 @@ bool sb_plot_render(const sb_plot *plot, const char *folder, sb_error *error) {
         return false;
     char *script = sb_format("%s.gnuplot", plot->name), *path = sb_format("%s/%s.svg", folder, plot->name), *output;
     // Neither the user's settings nor the locale may change the picture.
-    const int status = sb_process_run((const char *[]){"env", "LC_ALL=C.UTF-8", "gnuplot", "--default-settings", script, NULL}, folder, &output);
+    const int status = sb_process_run(
+        (const char *[]){"env", "LC_ALL=C.UTF-8", "gnuplot", "--default-settings", script, NULL}, folder, &output);
     const bool ok = status == 0 && sb_starts_with(output, "<?xml") ? sb_file_write(path, output, error)
                     : status == 127 ? SB_FAIL(error, "gnuplot is missing: install gnuplot-nox")
                                     : SB_FAIL(error, "gnuplot failed on %s/%s: %.300s", folder, script, output);

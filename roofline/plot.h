@@ -38,8 +38,8 @@ typedef struct {
     char name[64], title[256];
     const char *x_label, *y_label;
     bool log_x, log_y;
-    bool bars;            // series are boxes from low to high, except those with a marker
-    double x_range[2];    // both 0 to fit the data
+    bool bars;         // series are boxes from low to high, except those with a marker
+    double x_range[2]; // both 0 to fit the data
     int n_series, n_ticks, n_rules;
     sb_series *series;
     sb_mark *ticks; // of the x axis, in place of numbers

@@ -20,7 +20,9 @@ static void find_variants(sb_report *report) {
     }
 }
 
-static int by_name(const struct dirent **a, const struct dirent **b) { return strcmp((*a)->d_name, (*b)->d_name); }
+static int by_name(const struct dirent **a, const struct dirent **b) {
+    return strcmp((*a)->d_name, (*b)->d_name);
+}
 
 // Any file in the folder may be LIKWID's, whatever the user called it, except for the kinds that we write.
 static void read_likwid_files(sb_report *report, const char *folder) {
@@ -47,7 +49,9 @@ static bool load(sb_report *report, const char *history, sb_error *error) {
     enum { RUN, PEERS, MACHINE, HISTORY, LIKWID, FILES };
     char *paths[FILES];
     for (int f = 0; f < FILES; f++)
-        paths[f] = sb_format("%s/%s", report->folder, (const char *[]){"benchmarks.json", "peers.json", "machine.json", "history.jsonl", "likwid"}[f]);
+        paths[f] =
+            sb_format("%s/%s", report->folder,
+                      (const char *[]){"benchmarks.json", "peers.json", "machine.json", "history.jsonl", "likwid"}[f]);
     history = history ? history : sb_file_exists(paths[HISTORY]) ? paths[HISTORY] : NULL;
     const bool ok = (!sb_file_exists(paths[RUN]) || (report->run = sb_results_read(paths[RUN], error))) &&
                     (!sb_file_exists(paths[PEERS]) || (report->peers = sb_results_read(paths[PEERS], error))) &&
@@ -59,18 +63,20 @@ static bool load(sb_report *report, const char *history, sb_error *error) {
     for (int f = 0; f < FILES; f++)
         free(paths[f]);
     char *scaling = sb_format("%s/scaling", report->folder);
-    const bool any = report->run || report->peers || report->machine || report->history || report->likwid.n_regions || sb_is_folder(scaling);
+    const bool any = report->run || report->peers || report->machine || report->history || report->likwid.n_regions ||
+                     sb_is_folder(scaling);
     free(scaling);
     return ok && (any || SB_FAIL(error, "%s holds no results: it has no benchmarks.json", report->folder));
 }
 
 bool sb_report_write(const char *folder, const char *history, sb_error *error) {
-    static void (*const sections[])(sb_report *) = {sb_report_summary, sb_report_products, sb_report_roofline, sb_report_stages,
-                                                    sb_report_solver,  sb_report_parallel, sb_report_scaling,  sb_report_peers,
-                                                    sb_report_counters, sb_report_trends,  sb_report_inventory};
+    static void (*const sections[])(sb_report *) = {sb_report_summary, sb_report_products, sb_report_roofline,
+                                                    sb_report_stages,  sb_report_solver,   sb_report_parallel,
+                                                    sb_report_scaling, sb_report_peers,    sb_report_counters,
+                                                    sb_report_trends,  sb_report_inventory};
     sb_report report = {.folder = folder};
-    bool ok = (sb_is_folder(folder) || SB_FAIL(error, "%s is not a run's folder", folder)) && load(&report, history, error) &&
-              sb_document_open(&report.doc, folder, "strainbench report", error);
+    bool ok = (sb_is_folder(folder) || SB_FAIL(error, "%s is not a run's folder", folder)) &&
+              load(&report, history, error) && sb_document_open(&report.doc, folder, "strainbench report", error);
     for (int s = 0; ok && s < SB_LENGTH(sections); s++)
         sections[s](&report);
     ok = ok && sb_document_close(&report.doc, error);

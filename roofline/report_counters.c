@@ -18,7 +18,8 @@ const char *sb_report_doubt(const sb_report *report, const sb_likwid_region *reg
         return flops == 0 ? "zero flops counted" : "zero bytes counted";
     if (flops < 0 || bytes < 0 || flops > 1e12 * region->threads || bytes > 1e12 + 1e11 * region->threads)
         return "absurd count: beyond any CPU";
-    if (record && (flops > 1.5 * sb_json_number(report->machine, "peak_flops_float") || bytes > 3 * sb_json_number(report->machine, "memory_bandwidth")))
+    if (record && (flops > 1.5 * sb_json_number(report->machine, "peak_flops_float") ||
+                   bytes > 3 * sb_json_number(report->machine, "memory_bandwidth")))
         return "absurd count: far above the roof";
     if (flops > 10 * modelled || flops < modelled / 10)
         return "absurd count: over ten times off the model";
@@ -27,21 +28,32 @@ const char *sb_report_doubt(const sb_report *report, const sb_likwid_region *reg
 
 static void plot_regions(sb_report *report) {
     enum { MOST = 7 };
-    sb_plot plot = {"likwid-regions", "LIKWID regions that are no benchmark of this run", "arithmetic intensity in flop/byte (measured)", "GFlop/s (measured)", .log_x = true, .log_y = true};
-    for (const sb_likwid_region *r = report->likwid.regions; r < report->likwid.regions + report->likwid.n_regions && plot.n_series < MOST; r++)
-        if (!sb_results_find(report->run, r->name) && !strchr(r->name, ':') && !sb_report_doubt(report, r) && r->flops_per_second / r->bytes_per_second > 0) {
+    sb_plot plot = {"likwid-regions",
+                    "LIKWID regions that are no benchmark of this run",
+                    "arithmetic intensity in flop/byte (measured)",
+                    "GFlop/s (measured)",
+                    .log_x = true,
+                    .log_y = true};
+    for (const sb_likwid_region *r = report->likwid.regions;
+         r < report->likwid.regions + report->likwid.n_regions && plot.n_series < MOST; r++)
+        if (!sb_results_find(report->run, r->name) && !strchr(r->name, ':') && !sb_report_doubt(report, r) &&
+            r->flops_per_second / r->bytes_per_second > 0) {
             sb_style style = sb_style_number(plot.n_series);
             style.dash = 0;
-            sb_series_add(sb_plot_series(&plot, r->name, style, "measured"), (sb_point){.x = r->flops_per_second / r->bytes_per_second, .y = r->flops_per_second / 1e9});
+            sb_series_add(sb_plot_series(&plot, r->name, style, "measured"),
+                          (sb_point){.x = r->flops_per_second / r->bytes_per_second, .y = r->flops_per_second / 1e9});
         }
     sb_document_plot(&report->doc, &plot);
 }
 
 static void tabulate_likwid(sb_report *report) {
     sb_document *doc = &report->doc;
-    sb_document_table(doc, "Measured by LIKWID: volumes summed over the threads, divided by the longest time. Flagged regions are not drawn.",
+    sb_document_table(doc,
+                      "Measured by LIKWID: volumes summed over the threads, divided by the longest time. Flagged "
+                      "regions are not drawn.",
                       "region|threads|time|MFlop/s|MB/s|flop/byte|flop/byte (modelled)|flag");
-    for (const sb_likwid_region *r = report->likwid.regions; r < report->likwid.regions + report->likwid.n_regions; r++) {
+    for (const sb_likwid_region *r = report->likwid.regions; r < report->likwid.regions + report->likwid.n_regions;
+         r++) {
         const char *doubt = sb_report_doubt(report, r);
         sb_document_cell(doc, "%s", r->name);
         sb_document_cell(doc, "%d", r->threads);
@@ -59,18 +71,23 @@ static void tabulate_papi(sb_report *report) {
     const json_t *events = report->run ? json_object_get(report->run->context, "papi_events") : NULL;
     if (json_array_size(events) == 0)
         return;
-    sb_document_table(doc, "Measured by PAPI, per call and summed over threads and ranks.", "benchmark|event|count|flag");
+    sb_document_table(doc, "Measured by PAPI, per call and summed over threads and ranks.",
+                      "benchmark|event|count|flag");
     for (const sb_record *r = report->run->records; r < report->run->records + report->run->n_records; r++)
         for (size_t e = 0; e < json_array_size(events); e++) {
             const char *event = json_string_value(json_array_get(events, e));
-            const double count = event ? sb_record_counter(r, event) : NAN, ratio = count / sb_record_counter(r, "flops");
+            const double count = event ? sb_record_counter(r, event) : NAN,
+                         ratio = count / sb_record_counter(r, "flops");
             if (isnan(count))
                 continue;
             const bool is_flops = count == sb_record_counter(r, "measured_flops") && sb_ends_with(event, "_OPS");
             sb_document_cell(doc, "%s", r->name);
             sb_document_cell(doc, "%s", event);
             sb_document_cell(doc, "%s", sb_grouped(count).text);
-            sb_document_cell(doc, "%s", count == 0 ? "zero" : count < 0 || (is_flops && (ratio > 10 || ratio < 0.1)) ? "absurd count" : "");
+            sb_document_cell(doc, "%s",
+                             count == 0                                               ? "zero"
+                             : count < 0 || (is_flops && (ratio > 10 || ratio < 0.1)) ? "absurd count"
+                                                                                      : "");
         }
 }
 

@@ -6,7 +6,8 @@
 #include "base/text.h"
 
 const sb_record *sb_report_product(const sb_report *report, const char *variant, int dim, int degree) {
-    return sb_results_timed(report->run, "%s/%s/%dd/p%d", strcmp(variant, "csr") == 0 ? "spmv" : "tangent", variant, dim, degree);
+    return sb_results_timed(report->run, "%s/%s/%dd/p%d", strcmp(variant, "csr") == 0 ? "spmv" : "tangent", variant,
+                            dim, degree);
 }
 
 const sb_record *sb_report_best(const sb_report *report, int dim, int degree, const char **variant) {
@@ -19,14 +20,19 @@ const sb_record *sb_report_best(const sb_report *report, int dim, int degree, co
     return best;
 }
 
-double sb_dofs_per_second(const sb_record *record) { return record ? sb_record_counter(record, "dofs") / record->median : NAN; }
+double sb_dofs_per_second(const sb_record *record) {
+    return record ? sb_record_counter(record, "dofs") / record->median : NAN;
+}
 
-double sb_intensity(const sb_record *record) { return sb_record_counter(record, "flops") / sb_record_counter(record, "bytes"); }
+double sb_intensity(const sb_record *record) {
+    return sb_record_counter(record, "flops") / sb_record_counter(record, "bytes");
+}
 
 // The bandwidth of the fastest level that could hold all of a kernel's data. The next size up counts too, since
 // capacities are measured in steps and a cache keeps a part of what does not quite fit.
 static double bandwidth_for(const sb_report *report, const sb_record *record) {
-    const double per_thread = sb_record_counter(record, "bytes") / sb_record_counter(record, "ranks") / sb_record_counter(record, "threads");
+    const double per_thread =
+        sb_record_counter(record, "bytes") / sb_record_counter(record, "ranks") / sb_record_counter(record, "threads");
     size_t i;
     const json_t *level;
     json_array_foreach (json_object_get(report->machine, "levels"), i, level)
@@ -36,7 +42,8 @@ static double bandwidth_for(const sb_report *report, const sb_record *record) {
 }
 
 double sb_report_bound(const sb_report *report, const sb_record *record, bool *by_memory) {
-    const double peak = sb_json_number(report->machine, record && sb_ends_with(record->name, "/float") ? "peak_flops_float" : "peak_flops");
+    const double peak = sb_json_number(
+        report->machine, record && sb_ends_with(record->name, "/float") ? "peak_flops_float" : "peak_flops");
     const double streamed = sb_intensity(record) * bandwidth_for(report, record);
     *by_memory = streamed < peak;
     return isnan(streamed) ? NAN : *by_memory ? streamed : peak;
@@ -44,15 +51,18 @@ double sb_report_bound(const sb_report *report, const sb_record *record, bool *b
 
 double sb_report_share(const sb_report *report, const sb_record *record) {
     bool by_memory;
-    return record ? sb_record_counter(record, "flops") / record->median / sb_report_bound(report, record, &by_memory) : NAN;
+    return record ? sb_record_counter(record, "flops") / record->median / sb_report_bound(report, record, &by_memory)
+                  : NAN;
 }
 
 sb_point sb_point_of_time(double x, const sb_record *record, double factor) {
-    return record ? (sb_point){x, factor * record->median, factor * record->low, factor * record->high, .size = 0} : (sb_point){.y = NAN};
+    return record ? (sb_point){x, factor * record->median, factor * record->low, factor * record->high, .size = 0}
+                  : (sb_point){.y = NAN};
 }
 
 sb_point sb_point_of_rate(double x, const sb_record *record, double factor) {
-    return record ? (sb_point){x, factor / record->median, factor / record->high, factor / record->low, .size = 0} : (sb_point){.y = NAN};
+    return record ? (sb_point){x, factor / record->median, factor / record->high, factor / record->low, .size = 0}
+                  : (sb_point){.y = NAN};
 }
 
 sb_plot sb_report_plot(const char *name, int dim, const char *title, const char *x_label, const char *y_label) {
@@ -77,7 +87,8 @@ sb_results *sb_report_side_run(sb_report *report, const char *group, const char 
         sb_document_verdict(&report->doc, false, "%s/%s/benchmarks.json cannot be read, and is left out.", group, name);
     for (int r = 0; results && r < results->n_records; r++)
         if (results->records[r].failure)
-            sb_document_verdict(&report->doc, false, "%s failed in %s/%s: %s", results->records[r].name, group, name, results->records[r].failure);
+            sb_document_verdict(&report->doc, false, "%s failed in %s/%s: %s", results->records[r].name, group, name,
+                                results->records[r].failure);
     free(path);
     return results;
 }

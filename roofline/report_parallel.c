@@ -4,8 +4,9 @@
 static const struct {
     const char *folder, *label;
     int in_paper; // its column there, or -1
-} configurations[] = {{"serial", "serial", 0},     {"mpi", "MPI", 1},           {"openmp", "OpenMP", -1},
-                      {"simd", "SIMD", 2},         {"mpi-simd", "MPI+SIMD", 3}, {"openmp-simd", "OpenMP+SIMD", -1},
+} configurations[] = {{"serial", "serial", 0},           {"mpi", "MPI", 1},
+                      {"openmp", "OpenMP", -1},          {"simd", "SIMD", 2},
+                      {"mpi-simd", "MPI+SIMD", 3},       {"openmp-simd", "OpenMP+SIMD", -1},
                       {"hybrid-simd", "hybrid+SIMD", -1}};
 
 // Tables 3 and 4 of the paper: seconds and GFlop/s for serial, MPI, SIMD and MPI+SIMD.
@@ -26,7 +27,8 @@ static void write_cell(sb_document *doc, double seconds, double gflops, double s
     if (isnan(seconds))
         sb_document_cell(doc, "–");
     else
-        sb_document_cell(doc, "%s, %s, ×%s", sb_duration(seconds).text, sb_rounded(gflops).text, sb_rounded(serial / seconds).text);
+        sb_document_cell(doc, "%s, %s, ×%s", sb_duration(seconds).text, sb_rounded(gflops).text,
+                         sb_rounded(serial / seconds).text);
 }
 
 static void write_rows(sb_document *doc, sb_results *const runs[CONFIGURATIONS], int dim, int degree) {
@@ -41,7 +43,8 @@ static void write_rows(sb_document *doc, sb_results *const runs[CONFIGURATIONS],
     sb_document_cell(doc, "%s", sb_grouped(sb_record_counter(any, "dofs")).text);
     for (int c = 0; c < CONFIGURATIONS; c++) {
         const double seconds = records[c] ? records[c]->median : NAN;
-        write_cell(doc, seconds, sb_record_counter(records[c], "flops") / seconds / 1e9, records[0] ? records[0]->median : NAN);
+        write_cell(doc, seconds, sb_record_counter(records[c], "flops") / seconds / 1e9,
+                   records[0] ? records[0]->median : NAN);
     }
     for (int row = 0; row < SB_LENGTH(published); row++) {
         if (published[row].dim != dim || published[row].degree != degree)
@@ -50,7 +53,8 @@ static void write_rows(sb_document *doc, sb_results *const runs[CONFIGURATIONS],
         sb_document_cell(doc, "%s", sb_grouped(published[row].dofs).text);
         for (int c = 0; c < CONFIGURATIONS; c++) {
             const int column = configurations[c].in_paper;
-            write_cell(doc, column < 0 ? NAN : published[row].seconds[column], column < 0 ? NAN : published[row].gflops[column], published[row].seconds[0]);
+            write_cell(doc, column < 0 ? NAN : published[row].seconds[column],
+                       column < 0 ? NAN : published[row].gflops[column], published[row].seconds[0]);
         }
     }
 }
@@ -65,14 +69,20 @@ void sb_report_parallel(sb_report *report) {
         runs[c] = sb_report_side_run(report, "speedup", configurations[c].folder);
         found += runs[c] != NULL;
         used += snprintf(headings + used, 68, runs[c] ? "|%s (%.20s × %.20s)" : "|%s", configurations[c].label,
-                         sb_grouped(runs[c] ? sb_json_number(runs[c]->context, "ranks") : 0).text, sb_grouped(runs[c] ? sb_json_number(runs[c]->context, "threads") : 0).text);
+                         sb_grouped(runs[c] ? sb_json_number(runs[c]->context, "ranks") : 0).text,
+                         sb_grouped(runs[c] ? sb_json_number(runs[c]->context, "threads") : 0).text);
     }
     if (found == 0) {
-        sb_document_text(doc, "These runs are missing. make bench makes them at the sizes node and paper, or with SPEEDUP=yes.");
+        sb_document_text(
+            doc, "These runs are missing. make bench makes them at the sizes node and paper, or with SPEEDUP=yes.");
         return;
     }
-    sb_document_table(doc, "One tensor4 product: time (measured), GFlop/s (modelled flops) and speedup over serial, with ranks × threads in the headings. "
-                      "A hybrid run needs four cores. The paper's rows were measured on its hardware: Ivy Bridge Xeon E5-2660 v2 at 2.2 GHz, with AVX, and flops by LIKWID.", headings);
+    sb_document_table(doc,
+                      "One tensor4 product: time (measured), GFlop/s (modelled flops) and speedup over serial, with "
+                      "ranks × threads in the headings. "
+                      "A hybrid run needs four cores. The paper's rows were measured on its hardware: Ivy Bridge Xeon "
+                      "E5-2660 v2 at 2.2 GHz, with AVX, and flops by LIKWID.",
+                      headings);
     for (int dim = 2; dim <= 3; dim++)
         for (int degree = 1; degree <= SB_REPORT_DEGREES; degree++)
             write_rows(doc, runs, dim, degree);

@@ -4,15 +4,19 @@
 #include "roofline/report_data.h"
 
 static void plot_by_degree(sb_report *report, int dim, bool of_memory) {
-    sb_plot plot = of_memory ? sb_report_degree_plot("memory", dim, "memory of the operator", "bytes per DoF (modelled)")
-                             : sb_report_degree_plot("time", dim, "one product", "ns per DoF (measured)");
+    sb_plot plot = of_memory
+                       ? sb_report_degree_plot("memory", dim, "memory of the operator", "bytes per DoF (modelled)")
+                       : sb_report_degree_plot("time", dim, "one product", "ns per DoF (measured)");
     plot.log_y = true;
     for (int v = 0; v < report->n_variants; v++) {
-        sb_series *series = sb_plot_series(&plot, report->variants[v], sb_style_of(report->variants[v]), of_memory ? "modelled" : "measured");
+        sb_series *series = sb_plot_series(&plot, report->variants[v], sb_style_of(report->variants[v]),
+                                           of_memory ? "modelled" : "measured");
         for (int degree = 1; degree <= SB_REPORT_DEGREES; degree++) {
             const sb_record *record = sb_report_product(report, report->variants[v], dim, degree);
             const double dofs = sb_record_counter(record, "dofs");
-            sb_series_add(series, of_memory ? (sb_point){.x = degree, .y = sb_record_counter(record, "memory_bytes") / dofs} : sb_point_of_time(degree, record, 1e9 / dofs));
+            sb_series_add(series, of_memory
+                                      ? (sb_point){.x = degree, .y = sb_record_counter(record, "memory_bytes") / dofs}
+                                      : sb_point_of_time(degree, record, 1e9 / dofs));
         }
     }
     sb_document_plot(&report->doc, &plot);
@@ -30,9 +34,13 @@ static void plot_by_size(sb_report *report, int dim) {
     for (int v = 0; v < report->n_variants; v++) {
         sb_series *series = sb_plot_series(&plot, report->variants[v], sb_style_of(report->variants[v]), "measured");
         for (int refine = 0; refine <= MOST_REFINEMENTS; refine++) {
-            const sb_record *record = refine < MOST_REFINEMENTS ? sb_results_timed(report->run, "sweep/%s/%dd/p%d/r%d", report->variants[v], dim, degree, refine)
-                                      : series->n_points        ? sb_report_product(report, report->variants[v], dim, degree) : NULL;
-            sb_series_add(series, sb_point_of_rate(sb_record_counter(record, "dofs"), record, sb_record_counter(record, "dofs") / 1e6));
+            const sb_record *record =
+                refine < MOST_REFINEMENTS
+                    ? sb_results_timed(report->run, "sweep/%s/%dd/p%d/r%d", report->variants[v], dim, degree, refine)
+                : series->n_points ? sb_report_product(report, report->variants[v], dim, degree)
+                                   : NULL;
+            sb_series_add(series, sb_point_of_rate(sb_record_counter(record, "dofs"), record,
+                                                   sb_record_counter(record, "dofs") / 1e6));
         }
     }
     sb_document_plot(&report->doc, &plot);
@@ -48,11 +56,15 @@ static void tabulate_speedups(sb_report *report, bool of_float) {
     for (int dim = 2; dim <= 3; dim++)
         for (int degree = 1; degree <= SB_REPORT_DEGREES; degree++) {
             const char *variant;
-            const sb_record *best = sb_report_best(report, dim, degree, &variant), *csr = sb_report_product(report, "csr", dim, degree);
+            const sb_record *best = sb_report_best(report, dim, degree, &variant),
+                            *csr = sb_report_product(report, "csr", dim, degree);
             if (!best)
                 continue;
             if (!begun)
-                sb_document_table(&report->doc, of_float ? "Speedup of float over double (measured)." : "Problem sizes, and the speedup over CSR per DoF (measured).", headings);
+                sb_document_table(&report->doc,
+                                  of_float ? "Speedup of float over double (measured)."
+                                           : "Problem sizes, and the speedup over CSR per DoF (measured).",
+                                  headings);
             begun = true;
             sb_document_cell(&report->doc, "%dD p%d", dim, degree);
             if (!of_float) {
@@ -63,8 +75,10 @@ static void tabulate_speedups(sb_report *report, bool of_float) {
             }
             for (int v = 1; v < report->n_variants; v++) {
                 const double rate = sb_dofs_per_second(sb_report_product(report, report->variants[v], dim, degree));
-                const sb_record *single = sb_results_timed(report->run, "tangent/%s/%dd/p%d/float", report->variants[v], dim, degree);
-                sb_document_number(&report->doc, of_float ? sb_dofs_per_second(single) / rate : rate / sb_dofs_per_second(csr));
+                const sb_record *single =
+                    sb_results_timed(report->run, "tangent/%s/%dd/p%d/float", report->variants[v], dim, degree);
+                sb_document_number(&report->doc,
+                                   of_float ? sb_dofs_per_second(single) / rate : rate / sb_dofs_per_second(csr));
             }
         }
 }

@@ -3,10 +3,12 @@
 
 #include "roofline/report_data.h"
 
-static const char *const stages[][2] = {{"read_write", "read_write"}, {"sum_factorization", "sum_factorization"}, {"quadrature", "quadrature/tensor4"}};
+static const char *const stages[][2] = {
+    {"read_write", "read_write"}, {"sum_factorization", "sum_factorization"}, {"quadrature", "quadrature/tensor4"}};
 
 static sb_plot begin_roofline(const char *name, int dim, const char *title) {
-    sb_plot plot = sb_report_plot(name, dim, title, "arithmetic intensity in flop/byte (modelled)", "GFlop/s (modelled flops, measured time)");
+    sb_plot plot = sb_report_plot(name, dim, title, "arithmetic intensity in flop/byte (modelled)",
+                                  "GFlop/s (modelled flops, measured time)");
     plot.log_x = plot.log_y = true;
     return plot;
 }
@@ -23,16 +25,22 @@ static void add_kernel(const sb_report *report, sb_plot *plot, const char *label
     sb_style style = sb_style_of(label);
     for (int source = 0; source < 3; source++) {
         char name[96];
-        snprintf(name, sizeof name, "%s%s", label, (const char *[]){"", ", measured by LIKWID", ", flops by PAPI"}[source]);
-        sb_series *series = sb_plot_series(plot, name, style, (const char *[]){"modelled", "measured", "measured flops, modelled bytes"}[source]);
+        snprintf(name, sizeof name, "%s%s", label,
+                 (const char *[]){"", ", measured by LIKWID", ", flops by counters"}[source]);
+        sb_series *series = sb_plot_series(
+            plot, name, style, (const char *[]){"modelled", "measured", "measured flops, modelled bytes"}[source]);
         for (int degree = 1; degree <= SB_REPORT_DEGREES; degree++) {
             snprintf(name, sizeof name, "%s/%dd/p%d", prefix, dim, degree);
             const sb_record *record = sb_results_timed(report->run, "%s", name);
             const sb_likwid_region *region = trusted_region(report, name);
-            const double flops = sb_record_counter(record, source == 0 ? "flops" : "measured_flops");
-            sb_point point = sb_point_of_rate(flops / sb_record_counter(record, "bytes"), flops > 0 ? record : NULL, flops / 1e9);
+            double flops = sb_record_counter(record, source == 0 ? "flops" : "measured_flops");
+            if (source == 2 && record && region && isnan(region->bytes_per_second)) // a CPU without a memory group
+                flops = region->flops_per_second * record->median;
+            sb_point point =
+                sb_point_of_rate(flops / sb_record_counter(record, "bytes"), flops > 0 ? record : NULL, flops / 1e9);
             if (source == 1)
-                point = (sb_point){.x = region ? region->flops_per_second / region->bytes_per_second : NAN, .y = region ? region->flops_per_second / 1e9 : NAN};
+                point = (sb_point){.x = region ? region->flops_per_second / region->bytes_per_second : NAN,
+                                   .y = region ? region->flops_per_second / 1e9 : NAN};
             point.size = 0.45 + 0.11 * degree + 0.35 * (source > 0);
             snprintf(point.note, sizeof point.note, "p%d", degree);
             sb_series_add(series, point);
@@ -43,8 +51,10 @@ static void add_kernel(const sb_report *report, sb_plot *plot, const char *label
 }
 
 static void finish_roofline(sb_report *report, sb_plot *plot) {
-    static const char *const ceilings[][2] = {{"peak_flops", "peak"}, {"peak_flops_no_fma", "without FMA"}, {"peak_flops_no_simd", "without SIMD"}};
-    const double bandwidth = sb_json_number(report->machine, "memory_bandwidth") / 1e9, ridge = sb_json_number(report->machine, "peak_flops") / 1e9 / bandwidth;
+    static const char *const ceilings[][2] = {
+        {"peak_flops", "peak"}, {"peak_flops_no_fma", "without FMA"}, {"peak_flops_no_simd", "without SIMD"}};
+    const double bandwidth = sb_json_number(report->machine, "memory_bandwidth") / 1e9,
+                 ridge = sb_json_number(report->machine, "peak_flops") / 1e9 / bandwidth;
     double *range = plot->x_range;
     range[0] = 0.125, range[1] = fmax(4, 2 * ridge);
     for (const sb_series *s = plot->series; s < plot->series + plot->n_series; s++)
@@ -72,8 +82,11 @@ static void tabulate_roofs(sb_report *report) {
     const json_t *level;
     json_array_foreach (json_object_get(report->machine, "levels"), i, level) {
         if (i == 0)
-            sb_document_table(&report->doc, "The roofs are the best of several trials on all cores in use (measured). A kernel whose data fits into a cache "
-                              "may lie above the memory roof.", "level|KiB per thread|load, GB/s|copy, GB/s|triad, GB/s");
+            sb_document_table(&report->doc,
+                              "The roofs are the best of several trials on all cores in use (measured). A kernel whose "
+                              "data fits into a cache "
+                              "may lie above the memory roof.",
+                              "level|KiB per thread|load, GB/s|copy, GB/s|triad, GB/s");
         sb_document_cell(&report->doc, "%s", sb_json_text(level, "name"));
         sb_document_cell(&report->doc, "%s", sb_grouped(sb_json_number(level, "bytes_per_thread") / 1024).text);
         for (int k = 0; k < 3; k++)
@@ -98,24 +111,29 @@ void sb_report_roofline(sb_report *report) {
 // The three stages and then the whole tensor4 product, in ns per DoF. False if one of them is missing.
 static bool stage_times(const sb_report *report, int dim, int degree, sb_point times[4]) {
     for (int s = 0; s < 4; s++) {
-        const sb_record *record = sb_results_timed(report->run, "%s/%dd/p%d", s < 3 ? stages[s][1] : "tangent/tensor4", dim, degree);
+        const sb_record *record =
+            sb_results_timed(report->run, "%s/%dd/p%d", s < 3 ? stages[s][1] : "tangent/tensor4", dim, degree);
         times[s] = sb_point_of_time(degree, record, 1e9 / sb_record_counter(record, "dofs"));
     }
     return !isnan(times[0].y + times[1].y + times[2].y + times[3].y);
 }
 
 static void plot_stage_times(sb_report *report, int dim) {
-    sb_plot plot = sb_report_degree_plot("stage-times", dim, "the stages of tensor4, each alone", "ns per DoF (measured)");
+    sb_plot plot =
+        sb_report_degree_plot("stage-times", dim, "the stages of tensor4, each alone", "ns per DoF (measured)");
     plot.bars = true;
     for (int s = 0; s < 4; s++) {
-        const sb_style style = s < 3 ? (sb_style){sb_style_of(stages[s][0]).colour, 0, 0} : (sb_style){sb_style_of("tensor4").colour, sb_style_of("tensor4").marker, 0};
+        const sb_style style = s < 3 ? (sb_style){sb_style_of(stages[s][0]).colour, 0, 0}
+                                     : (sb_style){sb_style_of("tensor4").colour, sb_style_of("tensor4").marker, 0};
         sb_series *series = sb_plot_series(&plot, s < 3 ? stages[s][0] : "tensor4, whole", style, "measured");
         for (int degree = 1; degree <= SB_REPORT_DEGREES; degree++) {
             sb_point times[4];
             if (!stage_times(report, dim, degree, times))
                 continue;
             const double below = (s > 0 ? times[0].y : 0) + (s > 1 ? times[1].y : 0);
-            sb_series_add(series, s == 3 ? times[3] : (sb_point){.x = degree, .y = times[s].y, .low = below, .high = below + times[s].y});
+            sb_series_add(series,
+                          s == 3 ? times[3]
+                                 : (sb_point){.x = degree, .y = times[s].y, .low = below, .high = below + times[s].y});
         }
     }
     sb_document_plot(&report->doc, &plot);
@@ -141,10 +159,14 @@ void sb_report_stages(sb_report *report) {
             if (!stage_times(report, dim, degree, times))
                 continue;
             if (!begun)
-                sb_document_table(doc, "In ns per DoF (measured). The whole is less than the sum where it prefetches the quadrature data during the "
-                                  "other two stages, which cannot happen when they run alone.", "case|read_write|sum_factorization|quadrature|sum|tensor4, whole|sum / whole");
+                sb_document_table(doc,
+                                  "In ns per DoF (measured). The whole is less than the sum where it prefetches the "
+                                  "quadrature data during the "
+                                  "other two stages, which cannot happen when they run alone.",
+                                  "case|read_write|sum_factorization|quadrature|sum|tensor4, whole|sum / whole");
             begun = true;
-            const double sum = times[0].y + times[1].y + times[2].y, cells[] = {times[0].y, times[1].y, times[2].y, sum, times[3].y, sum / times[3].y};
+            const double sum = times[0].y + times[1].y + times[2].y,
+                         cells[] = {times[0].y, times[1].y, times[2].y, sum, times[3].y, sum / times[3].y};
             sb_document_cell(doc, "%dD p%d", dim, degree);
             for (int c = 0; c < SB_LENGTH(cells); c++)
                 sb_document_number(doc, cells[c]);

@@ -24,39 +24,51 @@ static void verdict(sb_report *report) {
     if (total == 0)
         sb_document_verdict(&report->doc, false, "No benchmark results: benchmarks.json is missing or has none.");
     else if (failed + unchecked > 0)
-        sb_document_verdict(&report->doc, false, "Of %d benchmarks, %d FAILED their correctness check, and %d record none.", total, failed, unchecked);
+        sb_document_verdict(&report->doc, false,
+                            "Of %d benchmarks, %d FAILED their correctness check, and %d record none.", total, failed,
+                            unchecked);
     else
         sb_document_verdict(&report->doc, true, "All %d benchmarks passed their correctness checks.", total);
     if (missing > 0)
-        sb_document_verdict(&report->doc, false, "This is a partial run: %d benchmarks are missing, and are listed at the end. "
-                            "make bench RESUME=1 finishes it.", missing);
+        sb_document_verdict(&report->doc, false,
+                            "This is a partial run: %d benchmarks are missing, and are listed at the end. "
+                            "make bench RESUME=1 finishes it.",
+                            missing);
 }
 
 static void machine(sb_report *report) {
     sb_document *doc = &report->doc;
     const json_t *context = report->run ? report->run->context : report->machine, *roofs = report->machine;
     if (context) {
-        sb_document_item(doc, "Machine: %s, on the host %s, %s. Ranks: %s, threads in each: %s, binding: %s.", sb_json_text(context, "cpu_model"),
-                         sb_json_text(context, "host_name"), sb_json_text(context, "date"), sb_grouped(sb_json_number(context, "ranks")).text,
+        sb_document_item(doc, "Machine: %s, on the host %s, %s. Ranks: %s, threads in each: %s, binding: %s.",
+                         sb_json_text(context, "cpu_model"), sb_json_text(context, "host_name"),
+                         sb_json_text(context, "date"), sb_grouped(sb_json_number(context, "ranks")).text,
                          sb_grouped(sb_json_number(context, "threads")).text, sb_json_text(context, "binding"));
-        sb_document_item(doc, "Build: commit %s, %s, %s (%s). Size: %s. Problem: %s.", sb_json_text(context, "commit"), sb_json_text(context, "compiler"),
-                         sb_json_text(context, "simd"), sb_json_text(context, "flags"), sb_json_text(context, "size"),
-                         *sb_json_text(context, "problem") ? sb_json_text(context, "problem") : "holes-2d and holes-3d");
+        sb_document_item(doc, "Build: commit %s, %s, %s (%s). Size: %s. Problem: %s.", sb_json_text(context, "commit"),
+                         sb_json_text(context, "compiler"), sb_json_text(context, "simd"),
+                         sb_json_text(context, "flags"), sb_json_text(context, "size"),
+                         *sb_json_text(context, "problem") ? sb_json_text(context, "problem")
+                                                           : "holes-2d and holes-3d");
     }
     if (roofs)
-        sb_document_item(doc, "Measured roofs: %s GB/s from memory, and %s GFlop/s in double.", sb_rounded(sb_json_number(roofs, "memory_bandwidth") / 1e9).text,
+        sb_document_item(doc, "Measured roofs: %s GB/s from memory, and %s GFlop/s in double.",
+                         sb_rounded(sb_json_number(roofs, "memory_bandwidth") / 1e9).text,
                          sb_rounded(sb_json_number(roofs, "peak_flops") / 1e9).text);
     else
-        sb_document_item(doc, "machine.json is missing, so there are no roofs. strainbench machine --out DIR measures them.");
-    const double ratio = sb_json_number(roofs, "ranks") * sb_json_number(roofs, "threads") / (sb_json_number(context, "ranks") * sb_json_number(context, "threads"));
+        sb_document_item(
+            doc, "machine.json is missing, so there are no roofs. strainbench machine --out DIR measures them.");
+    const double ratio = sb_json_number(roofs, "ranks") * sb_json_number(roofs, "threads") /
+                         (sb_json_number(context, "ranks") * sb_json_number(context, "threads"));
     if (ratio < 1 || ratio > 1)
         sb_document_item(doc, "Warning: the roofs were measured on another number of cores than the benchmarks.");
     if (*sb_json_text(context, "binding_warning"))
         sb_document_item(doc, "Warning: %s.", sb_json_text(context, "binding_warning"));
     if (json_array_size(context_list(report, "skipped")) > 0)
-        sb_document_item(doc, "%zu benchmarks were skipped beforehand; the reasons are at the end.", json_array_size(context_list(report, "skipped")));
-    sb_document_item(doc, "Times are measured: the median of the repetitions, with error bars from the fastest to the slowest. "
-                     "Flops and bytes are modelled unless they are marked LIKWID or PAPI.");
+        sb_document_item(doc, "%zu benchmarks were skipped beforehand; the reasons are at the end.",
+                         json_array_size(context_list(report, "skipped")));
+    sb_document_item(
+        doc, "Times are measured: the median of the repetitions, with error bars from the fastest to the slowest. "
+             "Flops and bytes are modelled unless they are marked LIKWID or PAPI.");
 }
 
 static void headline(sb_report *report) {
@@ -65,13 +77,16 @@ static void headline(sb_report *report) {
     for (int dim = 3; dim >= 2; dim--)
         for (int degree = 1; degree <= SB_REPORT_DEGREES; degree++) {
             const char *variant = "";
-            const sb_record *best = sb_report_best(report, dim, degree, &variant), *csr = sb_report_product(report, "csr", dim, degree);
+            const sb_record *best = sb_report_best(report, dim, degree, &variant),
+                            *csr = sb_report_product(report, "csr", dim, degree);
             const sb_record *solve = sb_results_timed(report->run, "solve/gmg/%dd/p%d/large", dim, degree);
             solve = solve ? solve : sb_results_timed(report->run, "solve/gmg/%dd/p%d", dim, degree);
             if (!best && !solve)
                 continue;
             if (!begun)
-                sb_document_table(doc, "Does matrix-free pay off?", "case|fastest tangent|MDoF/s (measured)|times CSR (measured)|share of its bound (modelled)|limited by (modelled)|whole solve (measured)");
+                sb_document_table(doc, "Does matrix-free pay off?",
+                                  "case|fastest tangent|MDoF/s (measured)|times CSR (measured)|share of its bound "
+                                  "(modelled)|limited by (modelled)|whole solve (measured)");
             begun = true;
             bool by_memory;
             const double bound = sb_report_bound(report, best, &by_memory);
@@ -81,7 +96,8 @@ static void headline(sb_report *report) {
             sb_document_number(doc, sb_dofs_per_second(best) / sb_dofs_per_second(csr));
             sb_document_cell(doc, isnan(bound) ? "–" : "%.0f%%", 100 * sb_report_share(report, best));
             sb_document_cell(doc, "%s", isnan(bound) ? "–" : by_memory ? "bandwidth" : "peak flops");
-            sb_document_cell(doc, solve ? "%s for %s DoFs" : "–", sb_duration(solve ? solve->median : NAN).text, sb_grouped(sb_record_counter(solve, "dofs")).text);
+            sb_document_cell(doc, solve ? "%s for %s DoFs" : "–", sb_duration(solve ? solve->median : NAN).text,
+                             sb_grouped(sb_record_counter(solve, "dofs")).text);
         }
 }
 
@@ -119,13 +135,17 @@ void sb_report_inventory(sb_report *report) {
         bool by_memory;
         const double bound = sb_report_bound(report, record, &by_memory), share = sb_report_share(report, record);
         if (r == 0)
-            sb_document_table(doc, "A kernel's bound is the lower of the peak and of its intensity times the bandwidth of the level that holds its data.",
-                              "benchmark|cells|DoFs|time (measured)|spread (measured)|MDoF/s (measured)|GFlop/s (modelled)|GB/s (modelled)|share of its bound (modelled)|limited by (modelled)");
+            sb_document_table(doc,
+                              "A kernel's bound is the lower of the peak and of its intensity times the bandwidth of "
+                              "the level that holds its data.",
+                              "benchmark|cells|DoFs|time (measured)|spread (measured)|MDoF/s (measured)|GFlop/s "
+                              "(modelled)|GB/s (modelled)|share of its bound (modelled)|limited by (modelled)");
         sb_document_cell(doc, "%s", record->name);
         sb_document_cell(doc, "%s", sb_grouped(sb_record_counter(record, "cells")).text);
         sb_document_cell(doc, "%s", sb_grouped(sb_record_counter(record, "dofs")).text);
         sb_document_cell(doc, "%s", record->failure ? "FAILED" : sb_duration(record->median).text);
-        sb_document_cell(doc, record->n > 1 && !record->failure ? "±%.0f%%" : "–", 50 * (record->high - record->low) / record->median);
+        sb_document_cell(doc, record->n > 1 && !record->failure ? "±%.0f%%" : "–",
+                         50 * (record->high - record->low) / record->median);
         sb_document_number(doc, sb_dofs_per_second(record) / 1e6);
         sb_document_number(doc, sb_record_counter(record, "flops") / record->median / 1e9);
         sb_document_number(doc, sb_record_counter(record, "bytes") / record->median / 1e9);
@@ -133,6 +153,8 @@ void sb_report_inventory(sb_report *report) {
         sb_document_cell(doc, "%s", isnan(bound) ? "–" : by_memory ? "bandwidth" : "peak flops");
     }
     sb_document_section(doc, "Source");
-    sb_document_text(doc, "The problems, the algorithms and the form of the figures follow Davydov, Pelteret, Arndt and Steinmann, "
-                     "A matrix-free approach for finite-strain hyperelastic problems using geometric multigrid, arXiv:1904.13131.");
+    sb_document_text(
+        doc,
+        "The problems, the algorithms and the form of the figures follow Davydov, Pelteret, Arndt and Steinmann, "
+        "A matrix-free approach for finite-strain hyperelastic problems using geometric multigrid, arXiv:1904.13131.");
 }

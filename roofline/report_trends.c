@@ -23,14 +23,19 @@ static const json_t *entry_of(const json_t *runs, size_t i, const char *name) {
 
 static trend follow(const json_t *runs, const char *name, const json_t *latest) {
     const size_t count = json_array_size(runs);
-    trend t = {name, 0, sb_alloc(count, sizeof(sb_point)), sb_alloc(count, sizeof(double)), sb_alloc(count, sizeof(bool)), false};
+    trend t = {
+        name, 0, sb_alloc(count, sizeof(sb_point)), sb_alloc(count, sizeof(double)), sb_alloc(count, sizeof(bool)),
+        false};
     for (size_t i = 0; i < count; i++) {
         const json_t *entry = entry_of(runs, i, name);
-        const double seconds = sb_json_number(entry, "seconds"), growth = sb_json_number(entry, "dofs") / sb_json_number(latest, "dofs");
+        const double seconds = sb_json_number(entry, "seconds"),
+                     growth = sb_json_number(entry, "dofs") / sb_json_number(latest, "dofs");
         if (!(seconds > 0) || growth < 1 || growth > 1)
             continue;
-        t.points[t.n] = (sb_point){(double)i + 1, seconds, sb_json_number(entry, "low"), sb_json_number(entry, "high"), .size = 0.6};
-        snprintf(t.points[t.n].note, sizeof t.points[t.n].note, "%.39s", sb_json_text(json_array_get(runs, i), "commit"));
+        t.points[t.n] = (sb_point){(double)i + 1, seconds, sb_json_number(entry, "low"), sb_json_number(entry, "high"),
+                                   .size = 0.6};
+        snprintf(t.points[t.n].note, sizeof t.points[t.n].note, "%.39s",
+                 sb_json_text(json_array_get(runs, i), "commit"));
         t.logs[t.n++] = log(seconds);
     }
     sb_find_steps(t.logs, t.n, log(1.05), t.is_step);
@@ -62,7 +67,8 @@ static void add_curve(sb_plot *plot, const trend *t, const json_t *runs) {
 }
 
 // The benchmarks that stepped come first, then the products and solves at 3D p2, then any.
-static void plot_trends(sb_report *report, int number, const char *machine, const json_t *runs, const trend *trends, int n) {
+static void plot_trends(sb_report *report, int number, const char *machine, const json_t *runs, const trend *trends,
+                        int n) {
     sb_plot plot = {.x_label = "commit", .y_label = "time in % of the first runs (measured)"};
     snprintf(plot.name, sizeof plot.name, "trend-%d", number);
     snprintf(plot.title, sizeof plot.title, "%.80s", machine);
@@ -87,7 +93,8 @@ static void list_steps(sb_document *doc, const json_t *runs, const trend *t) {
             end++;
         const json_t *run = json_array_get(runs, (size_t)t->points[at].x - 1);
         sb_document_item(doc, "Step change: %s by %+.1f%% (measured) at commit %s, %s.", t->name,
-                         100 * expm1(sb_median(t->logs + at, end - at) - sb_median(t->logs + before, at - before)), sb_json_text(run, "commit"), sb_json_text(run, "date"));
+                         100 * expm1(sb_median(t->logs + at, end - at) - sb_median(t->logs + before, at - before)),
+                         sb_json_text(run, "commit"), sb_json_text(run, "date"));
         before = at;
     }
 }
@@ -114,11 +121,13 @@ static void report_machine(sb_report *report, int number, const char *machine, c
 void sb_report_trends(sb_report *report) {
     sb_document_section(&report->doc, "History");
     if (report->damaged_history_lines > 0)
-        sb_document_verdict(&report->doc, false, "%d lines of the history are not runs, and were passed over.", report->damaged_history_lines);
+        sb_document_verdict(&report->doc, false, "%d lines of the history are not runs, and were passed over.",
+                            report->damaged_history_lines);
     json_t *machines = json_object(), *run, *runs;
     size_t i;
     json_array_foreach (report->history, i, run) {
-        char *key = sb_format(*sb_json_text(run, "size") ? "%s, size %s" : "%s", sb_json_text(run, "machine"), sb_json_text(run, "size"));
+        char *key = sb_format(*sb_json_text(run, "size") ? "%s, size %s" : "%s", sb_json_text(run, "machine"),
+                              sb_json_text(run, "size"));
         if (!json_object_get(machines, key))
             json_object_set_new(machines, key, json_array());
         json_array_append(json_object_get(machines, key), run);

@@ -28,7 +28,8 @@ sb_estimate sb_trimmed_mean(const double *samples, int n) {
 
 sb_estimate sb_difference(sb_estimate before, sb_estimate after) {
     const double a = before.error * before.error, b = after.error * after.error;
-    const double freedom = a + b > 0 ? (a + b) * (a + b) / (a * a / before.freedom + b * b / after.freedom) : before.freedom + after.freedom;
+    const double freedom = a + b > 0 ? (a + b) * (a + b) / (a * a / before.freedom + b * b / after.freedom)
+                                     : before.freedom + after.freedom;
     return (sb_estimate){after.value - before.value, sqrt(a + b), freedom};
 }
 

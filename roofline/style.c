@@ -19,19 +19,36 @@ static const struct {
     const char *name;
     sb_style style;
 } styles[] = {
-    {"csr", {BLACK, CROSS, 1}},          {"scalar", {ORANGE, UP, 1}},          {"tensor2", {SKY, SQUARE, 1}},
-    {"tensor4", {BLUE, CIRCLE, 1}},      {"tensor4-ns", {PURPLE, DIAMOND, 1}}, {"jacobian", {GREEN, PENTAGON, 1}},
-    {"recompute", {VERMILION, DOWN, 1}}, {"dealii-tensor2", {SKY, SQUARE - 1, 2}}, {"dealii-tensor4", {BLUE, CIRCLE - 1, 2}},
-    {"petsc-aij", {GREY, PLUS, 2}},      {"petsc-baij", {GREY, STAR, 3}},
+    {"csr", {BLACK, CROSS, 1}},
+    {"scalar", {ORANGE, UP, 1}},
+    {"tensor2", {SKY, SQUARE, 1}},
+    {"tensor4", {BLUE, CIRCLE, 1}},
+    {"tensor4-ns", {PURPLE, DIAMOND, 1}},
+    {"jacobian", {GREEN, PENTAGON, 1}},
+    {"recompute", {VERMILION, DOWN, 1}},
+    {"dealii-tensor2", {SKY, SQUARE - 1, 2}},
+    {"dealii-tensor4", {BLUE, CIRCLE - 1, 2}},
+    {"petsc-aij", {GREY, PLUS, 2}},
+    {"petsc-baij", {GREY, STAR, 3}},
 
-    {"read_write", {ORANGE, PLUS, 1}},   {"sum_factorization", {GREEN, STAR, 1}}, {"quadrature", {PURPLE, CROSS, 1}},
+    {"read_write", {ORANGE, PLUS, 1}},
+    {"sum_factorization", {GREEN, STAR, 1}},
+    {"quadrature", {PURPLE, CROSS, 1}},
 
-    {"gmg", {BLUE, CIRCLE, 1}},          {"gmg-paper", {SKY, SQUARE, 1}},      {"amg-ml", {VERMILION, DOWN, 1}},
-    {"amg-gamg", {ORANGE, UP, 1}},       {"amg-hypre", {PURPLE, DIAMOND, 1}},
+    {"gmg", {BLUE, CIRCLE, 1}},
+    {"gmg-paper", {SKY, SQUARE, 1}},
+    {"amg-ml", {VERMILION, DOWN, 1}},
+    {"amg-gamg", {ORANGE, UP, 1}},
+    {"amg-hypre", {PURPLE, DIAMOND, 1}},
 
-    {"setup", {GREY, 0, 1}},             {"residual", {ORANGE, 0, 1}},         {"tangent", {SKY, 0, 1}},
-    {"smoothing", {BLUE, 0, 1}},         {"transfer", {GREEN, 0, 1}},          {"coarse_solve", {VERMILION, 0, 1}},
-    {"halo", {YELLOW, 0, 1}},            {"dot_products", {PURPLE, 0, 1}},
+    {"setup", {GREY, 0, 1}},
+    {"residual", {ORANGE, 0, 1}},
+    {"tangent", {SKY, 0, 1}},
+    {"smoothing", {BLUE, 0, 1}},
+    {"transfer", {GREEN, 0, 1}},
+    {"coarse_solve", {VERMILION, 0, 1}},
+    {"halo", {YELLOW, 0, 1}},
+    {"dot_products", {PURPLE, 0, 1}},
 };
 
 sb_style sb_style_of(const char *name) {
@@ -41,4 +58,6 @@ sb_style sb_style_of(const char *name) {
     return (sb_style){GREY, STAR, 1};
 }
 
-sb_style sb_style_number(int i) { return styles[(i + 3) % 7].style; }
+sb_style sb_style_number(int i) {
+    return styles[(i + 3) % 7].style;
+}

@@ -27,57 +27,55 @@ papi) counters=(--counters papi ${PAPI_EVENTS:+--papi-events "$PAPI_EVENTS"}) ;;
 *) fail "unknown COUNTERS=$COUNTERS; there are: likwid, papi, none" ;;
 esac
 
-scratch=$(mktemp -d)
+scratch=$(mktemp -d build/scratch.XXXXXX)
 trap 'rm -rf "$scratch"' EXIT
 
-# under_likwid GROUP FILE ARGUMENTS...: a pinned run with the markers on. Its times are not kept.
+# under_likwid GROUP: a pinned run with the markers on, whose times are not kept. LIKWID's tools pass their arguments
+# through a shell, and likwid-mpirun always exits with 0, so the command goes into a script and the output is the judge.
 under_likwid() {
-    local group=$1 file=$2
-    shift 2
-    local run=("$strainbench" bench --counters likwid --out "$scratch" --benchmark_repetitions 1 "$@")
-    if ((ranks == 1)); then
-        OMP_NUM_THREADS=$threads likwid-perfctr -C "N:0-$((threads - 1))" -g "$group" -m -O "${run[@]}"
-    else
-        OMP_NUM_THREADS=$threads likwid-mpirun -np "$ranks" -t "$threads" -g "$group" -m -O "${run[@]}"
-    fi >"$file.tmp" </dev/null && mv "$file.tmp" "$file"
+    local file=$out/likwid/$1.csv tool=(likwid-perfctr -C "N:0-$((threads - 1))")
+    ((ranks == 1)) || tool=(likwid-mpirun -np "$ranks" -t "$threads")
+    {
+        printf '#!/usr/bin/env bash\nexec'
+        printf ' %q' "$strainbench" bench "${selection[@]}" --counters likwid --out "$scratch" --benchmark_repetitions 1
+    } >"$scratch/counted"
+    chmod +x "$scratch/counted"
+    mkdir -p "$out/likwid"
+    OMP_NUM_THREADS=$threads "${tool[@]}" -g "$1" -m -O "$scratch/counted" >"$file.tmp" </dev/null || true
+    grep -q Region "$file.tmp" || { echo "strainbench: LIKWID counted nothing; its output is in $file.tmp" >&2 && return 2; }
+    mv "$file.tmp" "$file"
 }
 
-trial=(--size gate --filter '^read_write/2d')
-if ((${#counters[@]})); then
-    "$strainbench" bench "${trial[@]}" "${counters[@]}" --out "$scratch" >/dev/null
-elif [[ -n $groups ]]; then
-    under_likwid "${groups%% *}" "$scratch/trial" "${trial[@]}" && grep -q 'Region' "$scratch/trial" ||
-        fail "LIKWID has groups for this CPU but cannot count: load the msr module or lower kernel.perf_event_paranoid, or run with COUNTERS=none"
-fi
+((${#counters[@]} == 0)) || "$strainbench" bench --size gate --filter '^read_write/2d' "${counters[@]}" --out "$scratch" >/dev/null
 
 if ((${#resume[@]})); then
     [[ -d ${OUT:-results/latest} ]] || fail "there is no run to resume in ${OUT:-results/latest}"
     latest_run_folder
 else
     new_run_folder
-    rm -rf "$out/speedup" "$out/likwid" "$out/machine.json" # an earlier run's, which would be reported as this one's
+    [[ ! -f $out/benchmarks.json ]] || set_aside machine.json peers.json speedup scaling likwid
 fi
 trap 'echo; echo "Interrupted. \"$strainbench report $out\" reports on what is done, and the same make command with RESUME=1 goes on."; exit 130' INT TERM
 
-[[ -f $out/machine.json ]] || launch "$ranks" "$threads" "$strainbench" machine --out "$out"
-tolerate_verdict launch "$ranks" "$threads" "$strainbench" bench "${selection[@]}" "${counters[@]}" "${resume[@]}" --out "$out"
+[[ -f $out/machine.json && ${#resume[@]} != 0 ]] || launch "$ranks" "$threads" "$strainbench" machine --out "$out"
+go_on launch "$ranks" "$threads" "$strainbench" bench "${selection[@]}" "${counters[@]}" "${resume[@]}" --out "$out"
+((status < 2)) || exit 2
 
 for group in $groups; do
-    mkdir -p "$out/likwid"
     echo "Counting the group $group with LIKWID"
-    [[ -f $out/likwid/$group.csv ]] || tolerate_verdict under_likwid "$group" "$out/likwid/$group.csv" "${selection[@]}"
+    [[ -f $out/likwid/$group.csv ]] || go_on under_likwid "$group"
 done
 
 # speedup_run NAME BINARY RANKS THREADS
 speedup_run() {
     echo "Speedup table: $1"
-    tolerate_verdict launch "$3" "$4" "$2" bench --size speedup --filter '^tangent/tensor4/.d/p.$' "${problem[@]}" \
+    go_on launch "$3" "$4" "$2" bench --size speedup --filter '^tangent/tensor4/.d/p.$' "${problem[@]}" \
         "${resume[@]}" --out "$out/speedup/$1" >/dev/null
 }
 
 [[ $size == quick || $size == gate || -n ${FILTER:-} ]] && usual=no || usual=yes
 if [[ ! ${SPEEDUP:-$usual} =~ ^(no|0)$ ]]; then
-    scalar=$("${MAKE:-make}" -s --no-print-directory binary SIMD=scalar KERNELS=tensor4 | tail -n 1)
+    scalar=$("${MAKE:-make}" -s --no-print-directory binary SIMD=scalar KERNELS=tensor4 | tail -n 1) || scalar=false
     used=$((ranks * threads))
     speedup_run serial "$scalar" 1 1
     speedup_run simd "$strainbench" 1 1

@@ -48,17 +48,22 @@ latest_run_folder() {
     if [[ -z ${OUT:-} && -d results/latest ]]; then out=results/latest; else new_run_folder; fi
 }
 
-# Runs a command, and remembers a bad verdict (status 1) in `verdict`. Any other failure ends the script.
-verdict=0
-tolerate_verdict() {
-    "$@" || case $? in
-        1) verdict=1 ;;
-        *) exit 2 ;;
-    esac
+# Renames those of an earlier run's files in `out` to *.bak, so that they are not reported as this run's.
+set_aside() {
+    local name
+    for name in "$@"; do
+        [[ ! -e $out/$name ]] || { rm -rf "${out:?}/$name.bak" && mv "$out/$name" "$out/$name.bak"; }
+    done
 }
 
-# Writes the report of `out`, and ends the script with the verdict.
+# Runs a command, and remembers the worst failure in `status`, so that what did work still gets its report.
+status=0
+go_on() {
+    "$@" || status=$(($? == 1 && status < 2 ? 1 : 2))
+}
+
+# Writes the report of `out`, and ends the script with that status.
 finish() {
     "$strainbench" report "$out"
-    exit "$verdict"
+    exit "$status"
 }

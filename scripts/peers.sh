@@ -6,5 +6,5 @@ source scripts/common.sh
 
 whole_number RANKS "${RANKS:-$cores}"
 latest_run_folder
-tolerate_verdict launch "${RANKS:-$cores}" 1 "$1" --size "${SIZE:-node}" ${FILTER:+--filter "$FILTER"} --json "$out/peers.json"
+go_on launch "${RANKS:-$cores}" 1 "$1" --size "${SIZE:-node}" ${FILTER:+--filter "$FILTER"} --json "$out/peers.json"
 finish

@@ -26,8 +26,7 @@ latest_run_folder
 resume=(--resume)
 if [[ ${RESUME:-no} =~ ^(no|0|)$ ]]; then
     resume=()
-    rm -rf "$out/scaling.bak"
-    [[ ! -d $out/scaling ]] || mv "$out/scaling" "$out/scaling.bak"
+    set_aside scaling
 fi
 
 for threads in "${thread_counts[@]}"; do
@@ -38,11 +37,11 @@ for threads in "${thread_counts[@]}"; do
         for kind in strong weak; do
             folder=$out/scaling/$kind-${ranks}x$threads
             if [[ $kind == weak ]] && ((more == 0)); then
-                mkdir -p "$folder" && cp "$out/scaling/strong-${ranks}x$threads/benchmarks.json" "$folder"
+                go_on cp -rT "$out/scaling/strong-${ranks}x$threads" "$folder"
                 continue
             fi
             [[ $kind == weak ]] && own=$((refine + more)) || own=$refine
-            tolerate_verdict launch "$ranks" "$threads" "$strainbench" bench "${selection[@]}" --refine "$own" "${resume[@]}" --out "$folder"
+            go_on launch "$ranks" "$threads" "$strainbench" bench "${selection[@]}" --refine "$own" "${resume[@]}" --out "$folder"
         done
     done
 done

@@ -42,7 +42,8 @@ static void project(const sb_space *space, const double *z, const double *r, con
 }
 
 // x += alpha p, and then p = z + beta p. Putting the first off until now saves a pass over p.
-static void advance(const sb_space *space, double alpha, double beta, const double *restrict z, double *restrict p, double *restrict x) {
+static void advance(const sb_space *space, double alpha, double beta, const double *restrict z, double *restrict p,
+                    double *restrict x) {
 #pragma omp parallel
     {
         const sb_range nodes = space->parts[omp_get_thread_num()].owned;
@@ -53,7 +54,8 @@ static void advance(const sb_space *space, double alpha, double beta, const doub
     }
 }
 
-sb_cg_result sb_cg_solve(const sb_space *space, const sb_cg *cg, double *r, double *x, double tolerance, int max_iterations) {
+sb_cg_result sb_cg_solve(const sb_space *space, const sb_cg *cg, double *r, double *x, double tolerance,
+                         int max_iterations) {
     sb_profile_enter(space->profile, SB_PHASE_DOT, 0);
     sb_vector_zero(space, SB_DOUBLE, x);
     sb_cg_result result = {.residual = sb_vector_norm(space, r)};

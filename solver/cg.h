@@ -4,7 +4,7 @@
 #include "solver/space.h"
 
 typedef struct {
-    double (*multiply)(void *context, double *p, double *q);                        // q = K p; returns p . q
+    double (*multiply)(void *context, double *p, double *q);                      // q = K p; returns p . q
     void (*precondition)(void *context, const double *r, double norm, double *z); // norm is that of r
     void *context;
     double *p, *q, *z; // work vectors
@@ -22,4 +22,5 @@ typedef struct {
 
 // Solves K x = r from x = 0 until the residual, which is left in r, is below `tolerance`. Whatever the outcome, x is a
 // direction of descent or zero.
-sb_cg_result sb_cg_solve(const sb_space *space, const sb_cg *cg, double *r, double *x, double tolerance, int max_iterations);
+sb_cg_result sb_cg_solve(const sb_space *space, const sb_cg *cg, double *r, double *x, double tolerance,
+                         int max_iterations);

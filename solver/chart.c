@@ -56,9 +56,11 @@ void sb_chart_vertices(sb_chart *chart, sb_cell cell, double *vertices) {
         }
         for (int corner = 0; corner < 1 << dim; corner++)
             for (int i = 0; i < dim; i++)
-                x[i] += hat[0][corner & 1] * hat[1][corner >> 1 & 1] * hat[2][corner >> 2] * chart->corners[corner * dim + i];
+                x[i] += hat[0][corner & 1] * hat[1][corner >> 1 & 1] * hat[2][corner >> 2] *
+                        chart->corners[corner * dim + i];
         for (int arc = 0; arc < chart->n_arcs; arc++) {
-            const int axis = chart->arcs[arc].axis, b = (axis + 1) % 3, c = (axis + 2) % 3, corner = chart->arcs[arc].corner;
+            const int axis = chart->arcs[arc].axis, b = (axis + 1) % 3, c = (axis + 2) % 3,
+                      corner = chart->arcs[arc].corner;
             for (int i = 0; i < 2; i++)
                 x[i] += hat[b][corner >> b & 1] * hat[c][corner >> c & 1] * chart->arcs[arc].bulges[index[axis]][i];
         }

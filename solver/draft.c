@@ -7,7 +7,8 @@
 // The nodes that a block of cells adds: few enough that several vectors' worth stay in the level-2 cache.
 enum { BLOCK_NODES = 1024 };
 
-static void find_cells(sb_draft *draft, const sb_grid *grid, sb_stretch stretch, const sb_cell *children, sb_index n_children) {
+static void find_cells(sb_draft *draft, const sb_grid *grid, sb_stretch stretch, const sb_cell *children,
+                       sb_index n_children) {
     for (sb_count position = stretch.begin; position < stretch.end; position++) {
         const sb_cell finest = sb_grid_finest_cell(grid, position), cell = sb_grid_parent(grid, finest);
         if (memcmp(&cell, &finest, sizeof cell) == 0)
@@ -24,7 +25,8 @@ static void find_cells(sb_draft *draft, const sb_grid *grid, sb_stretch stretch,
     sb_map_clear(&seen);
 }
 
-void sb_draft_discover(sb_draft *draft, const sb_space *space, sb_stretch stretch, const sb_cell *children, sb_index n_children) {
+void sb_draft_discover(sb_draft *draft, const sb_space *space, sb_stretch stretch, const sb_cell *children,
+                       sb_index n_children) {
     const sb_grid *grid = &space->grid;
     const int n = space->basis.n;
     find_cells(draft, grid, stretch, children, n_children);
@@ -127,7 +129,8 @@ void sb_draft_order(sb_draft *draft, const sb_space *space, sb_part *part) {
     for (int b = 0; b < part->n_blocks; b++)
         for (sb_index c = part->blocks[b].cells.begin; c < SB_MIN(part->blocks[b].cells.end, part->cells.end); c++)
             for (int a = 0; a < space->cell_nodes; a++) {
-                const sb_index node = draft->cell_nodes[(size_t)draft->order[c - part->cells.begin] * space->cell_nodes + a];
+                const sb_index node =
+                    draft->cell_nodes[(size_t)draft->order[c - part->cells.begin] * space->cell_nodes + a];
                 if (first[node] < 0 && !draft->nodes[node].ghost)
                     first[node] = b, sorted[n_owned++] = node;
                 last[node] = draft->nodes[node].shared ? part->n_blocks : b;

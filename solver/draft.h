@@ -21,7 +21,8 @@ typedef struct {
 } sb_draft;
 
 // Finds the cells on a stretch of the curve, the parents of `children`, and the nodes of both.
-void sb_draft_discover(sb_draft *draft, const sb_space *space, sb_stretch stretch, const sb_cell *children, sb_index n_children);
+void sb_draft_discover(sb_draft *draft, const sb_space *space, sb_stretch stretch, const sb_cell *children,
+                       sb_index n_children);
 
 // Once the shared nodes are marked and the part has its ranges: orders cells and nodes, and fills in the part's blocks.
 void sb_draft_order(sb_draft *draft, const sb_space *space, sb_part *part);

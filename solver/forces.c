@@ -20,14 +20,20 @@ static void internal_cells(void *context, int thread, sb_range cells, const sb_l
     (void)ahead;
     const internal *in = context;
     sb_strain_summary summary = {0};
-    sb_residual_kernel_find(in->space->dim, in->space->grid.degree)(&in->space->cells, cells, in->u, in->force, &summary);
+    sb_residual_kernel_find(in->space->dim, in->space->grid.degree)(&in->space->cells, cells, in->u, in->force,
+                                                                    &summary);
     in->sums[thread].terms[0] += summary.energy;
     in->sums[thread].terms[1] += summary.inverted;
 }
 
 sb_strain_summary sb_internal_force(const sb_space *space, double *u, double *force) {
     internal in = {space, u, force, sb_partial_sums_create(space)};
-    sb_loop_run(space, &(sb_loop){.precision = SB_DOUBLE, .src = u, .dst = force, .keep_fixed = true, .cells = internal_cells, .context = &in});
+    sb_loop_run(space, &(sb_loop){.precision = SB_DOUBLE,
+                                  .src = u,
+                                  .dst = force,
+                                  .keep_fixed = true,
+                                  .cells = internal_cells,
+                                  .context = &in});
     double sums[2];
     sb_partial_sums_reduce(space, in.sums, 2, sums);
     return (sb_strain_summary){sums[0], sums[1] > 0 || !isfinite(sums[0])};
@@ -41,7 +47,9 @@ static void reference_cells(void *context, int thread, sb_range cells, const sb_
 
 void sb_internal_force_reference(const sb_space *space, const double *u, double *force) {
     internal in = {space, u, force, NULL};
-    sb_loop_run(space, &(sb_loop){.precision = SB_DOUBLE, .dst = force, .keep_fixed = true, .cells = reference_cells, .context = &in});
+    sb_loop_run(
+        space,
+        &(sb_loop){.precision = SB_DOUBLE, .dst = force, .keep_fixed = true, .cells = reference_cells, .context = &in});
 }
 
 static void add_body_force(const sb_space *space, sb_index cell, double *force) {
@@ -64,7 +72,8 @@ static void add_body_force(const sb_space *space, sb_index cell, double *force) 
 }
 
 // On the face at the low (side 0) or high (side 1) end of an axis. Nanson: dA = det(J) |row `axis` of J^-1|.
-static void add_traction(const sb_space *space, sb_index cell, int axis, int side, const double traction[3], double *force) {
+static void add_traction(const sb_space *space, sb_index cell, int axis, int side, const double traction[3],
+                         double *force) {
     const int dim = space->dim, n = space->basis.n, stride = sb_power(n, axis);
     sb_vector3 values[SB_MAX_N * SB_MAX_N], nodal[SB_MAX_N * SB_MAX_N];
     for (int q = 0; q < space->cell_nodes / n; q++) {
@@ -76,7 +85,8 @@ static void add_traction(const sb_space *space, sb_index cell, int axis, int sid
         sb_reference_map(dim, sb_space_vertices(space, cell), xi, x, jacobian);
         const double determinant = sb_matrix3_invert(dim, jacobian, inverse);
         for (int c = 0; c < 3; c++)
-            values[q][c] = traction[c] * weight * determinant * hypot(hypot(inverse[axis][0], inverse[axis][1]), inverse[axis][2]);
+            values[q][c] =
+                traction[c] * weight * determinant * hypot(hypot(inverse[axis][0], inverse[axis][1]), inverse[axis][2]);
     }
     sb_reference_test_values(dim - 1, &space->basis, values, nodal);
     for (int a = 0; a < space->cell_nodes / n; a++) {
@@ -118,7 +128,8 @@ double *sb_external_force(const sb_space *space) {
             if (problem->body_force_components || problem->body_force_field)
                 add_body_force(space, cell, force);
             for (int face = 0; face < 2 * space->dim; face++) {
-                const int axis = face / 2, last = (1 << space->grid.refine) - (1 << sb_grid_coarsening(&space->grid, place.coarse, axis));
+                const int axis = face / 2, last = (1 << space->grid.refine) -
+                                                  (1 << sb_grid_coarsening(&space->grid, place.coarse, axis));
                 const double *traction = tractions[place.coarse][face];
                 if (place.origin[axis] == face % 2 * last && (traction[0] != 0 || traction[1] != 0 || traction[2] != 0))
                     add_traction(space, cell, axis, face % 2, traction, force);
@@ -131,7 +142,8 @@ double *sb_external_force(const sb_space *space) {
 }
 
 static int boundary_of(const sb_space *space, sb_index dof) {
-    return space->problem->held_by[sb_grid_node_entity(&space->grid, space->keys[dof / space->dim])][dof % space->dim] - 1;
+    return space->problem->held_by[sb_grid_node_entity(&space->grid, space->keys[dof / space->dim])][dof % space->dim] -
+           1;
 }
 
 void sb_prescribe(const sb_space *space, double load, double *u) {
@@ -146,7 +158,8 @@ void sb_sum_by_boundary(const sb_space *space, const double *force, double (*sum
     memset(sums, 0, space->problem->n_boundaries * sizeof *sums);
     for (const sb_part *part = space->parts; part < space->parts + space->n_parts; part++)
         for (sb_index f = 0; f < part->n_fixed; f++)
-            sums[boundary_of(space, part->fixed_dofs[f])][part->fixed_dofs[f] % space->dim] += force[part->fixed_dofs[f]];
+            sums[boundary_of(space, part->fixed_dofs[f])][part->fixed_dofs[f] % space->dim] +=
+                force[part->fixed_dofs[f]];
     sb_sum_each((double *)sums, 3 * space->problem->n_boundaries);
 }
 

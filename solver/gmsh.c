@@ -33,13 +33,13 @@ typedef struct {
 
 static const element_type *find_type(reader *r, long type) {
     static const element_type types[] = {
-        {15, 0, 1, NULL}, {1, 1, 2, NULL}, {8, 1, 3, NULL}, {26, 1, 4, NULL}, {27, 1, 5, NULL},
-        {3, 2, 4, NULL}, {10, 2, 9, NULL}, {16, 2, 8, NULL}, {36, 2, 16, NULL}, {37, 2, 25, NULL},
-        {5, 3, 8, NULL}, {12, 3, 27, NULL}, {17, 3, 20, NULL}, {92, 3, 64, NULL}, {93, 3, 125, NULL},
-        {2, 2, 3, "triangles"}, {9, 2, 6, "triangles"}, {21, 2, 10, "triangles"},
-        {4, 3, 4, "tetrahedra"}, {11, 3, 10, "tetrahedra"}, {29, 3, 20, "tetrahedra"},
-        {6, 3, 6, "prisms"}, {13, 3, 18, "prisms"}, {18, 3, 15, "prisms"},
-        {7, 3, 5, "pyramids"}, {14, 3, 14, "pyramids"}, {19, 3, 13, "pyramids"}};
+        {15, 0, 1, NULL},          {1, 1, 2, NULL},          {8, 1, 3, NULL},         {26, 1, 4, NULL},
+        {27, 1, 5, NULL},          {3, 2, 4, NULL},          {10, 2, 9, NULL},        {16, 2, 8, NULL},
+        {36, 2, 16, NULL},         {37, 2, 25, NULL},        {5, 3, 8, NULL},         {12, 3, 27, NULL},
+        {17, 3, 20, NULL},         {92, 3, 64, NULL},        {93, 3, 125, NULL},      {2, 2, 3, "triangles"},
+        {9, 2, 6, "triangles"},    {21, 2, 10, "triangles"}, {4, 3, 4, "tetrahedra"}, {11, 3, 10, "tetrahedra"},
+        {29, 3, 20, "tetrahedra"}, {6, 3, 6, "prisms"},      {13, 3, 18, "prisms"},   {18, 3, 15, "prisms"},
+        {7, 3, 5, "pyramids"},     {14, 3, 14, "pyramids"},  {19, 3, 13, "pyramids"}};
     for (int t = 0; t < SB_LENGTH(types); t++)
         if (types[t].type == type)
             return &types[t];
@@ -72,8 +72,10 @@ static void read_format(reader *r) {
 static int group_index(reader *r, long dim, long number, const char *name) {
     enum { MAX_GROUPS = 65535 };
     if (dim < 0 || dim > 3 || r->mesh->n_groups >= MAX_GROUPS)
-        sb_scan_fail(&r->s, "a physical group has the dimension %ld, or there are more than %d groups", dim, MAX_GROUPS);
-    return r->s.failed ? -1 : sb_mesh_group(r->mesh, (int)dim, number < 0 && number > INT32_MIN ? -number : number, name);
+        sb_scan_fail(&r->s, "a physical group has the dimension %ld, or there are more than %d groups", dim,
+                     MAX_GROUPS);
+    return r->s.failed ? -1
+                       : sb_mesh_group(r->mesh, (int)dim, number < 0 && number > INT32_MIN ? -number : number, name);
 }
 
 static void read_names(reader *r) {
@@ -89,7 +91,9 @@ static void read_names(reader *r) {
     }
 }
 
-static sb_count entity_key(long dim, long number) { return (sb_count)(4 * (uint64_t)number + (uint64_t)dim); }
+static sb_count entity_key(long dim, long number) {
+    return (sb_count)(4 * (uint64_t)number + (uint64_t)dim);
+}
 
 static void read_entities(reader *r) {
     sb_scanner *s = &r->s;
@@ -175,7 +179,8 @@ static void read_element(reader *r, const element_type *type, long number, group
     if (r->s.failed)
         return;
     if (type->foreign && type->dim > r->foreign.dim)
-        r->foreign.dim = type->dim, r->foreign.number = number, r->foreign.name = type->foreign, r->foreign.at = r->s.at;
+        r->foreign.dim = type->dim, r->foreign.number = number, r->foreign.name = type->foreign,
+        r->foreign.at = r->s.at;
     for (int g = 0; !type->foreign && g < SB_MAX(groups.count, 1); g++)
         sb_mesh_add_element(r->mesh, type->dim, groups.count ? groups.groups[g] : -1, corners, number);
     r->mesh->has_curved_input |= type->nodes > 1 << type->dim;
@@ -220,14 +225,16 @@ static void read_elements(reader *r) {
     }
 }
 
-static void refuse_partitions(reader *r) { sb_scan_fail(&r->s, "the mesh is partitioned: save it whole"); }
+static void refuse_partitions(reader *r) {
+    sb_scan_fail(&r->s, "the mesh is partitioned: save it whole");
+}
 
 static void read_section(reader *r, const char *name) {
     static const struct {
         const char *name;
         bool always_text;
         void (*read)(reader *);
-    } sections[] = {{"MeshFormat", true, read_format}, {"PhysicalNames", true, read_names},
+    } sections[] = {{"MeshFormat", true, read_format},  {"PhysicalNames", true, read_names},
                     {"Entities", false, read_entities}, {"PartitionedEntities", false, refuse_partitions},
                     {"Nodes", false, read_nodes},       {"Elements", false, read_elements}};
     sb_scanner *s = &r->s;
@@ -248,7 +255,8 @@ static void read_section(reader *r, const char *name) {
         if (!ended && s->at == s->end)
             sb_scan_fail(s, "the file ends before $End%s: it is truncated", name);
         else if (!ended && known)
-            sb_scan_fail(s, "expected $End%s, found '%s': the section has more entries than its header counts", name, word);
+            sb_scan_fail(s, "expected $End%s, found '%s': the section has more entries than its header counts", name,
+                         word);
     }
 }
 
@@ -265,13 +273,16 @@ static void read_file(reader *r) {
         sb_scan_fail(s, "the file has no elements: it is truncated, or was saved before meshing");
     if (r->foreign.name && !s->failed) {
         s->at = r->foreign.at;
-        sb_scan_fail(s, "the mesh has %s (element %ld), but cells must be quadrilaterals or hexahedra: in Gmsh, set "
-                     "Mesh.SubdivisionAlgorithm = %d", r->foreign.name, r->foreign.number, r->foreign.dim - 1);
+        sb_scan_fail(s,
+                     "the mesh has %s (element %ld), but cells must be quadrilaterals or hexahedra: in Gmsh, set "
+                     "Mesh.SubdivisionAlgorithm = %d",
+                     r->foreign.name, r->foreign.number, r->foreign.dim - 1);
     }
 }
 
 sb_mesh *sb_mesh_parse_gmsh(const char *name, const char *data, size_t size, sb_error *error) {
-    reader r = {.s = {.name = name, .begin = data, .at = data, .end = data + size, .error = error}, .mesh = sb_mesh_create()};
+    reader r = {.s = {.name = name, .begin = data, .at = data, .end = data + size, .error = error},
+                .mesh = sb_mesh_create()};
     read_file(&r);
     for (sb_index e = 0; e < r.n_entities; e++)
         free(r.entities[e].groups);

@@ -76,7 +76,8 @@ static void complain(sb_scanner *s, const char *word, const char *expected) {
     else if (*word == '$')
         sb_scan_fail(s, "%s comes too early: the section is truncated, or its header counts too many entries", word);
     else
-        sb_scan_fail(s, "expected %s, found '%s'%s", expected, word, strchr(word, ',') ? ": a decimal comma must be a point" : "");
+        sb_scan_fail(s, "expected %s, found '%s'%s", expected, word,
+                     strchr(word, ',') ? ": a decimal comma must be a point" : "");
 }
 
 static long read_integer(sb_scanner *s, int bytes) {
@@ -94,8 +95,12 @@ static long read_integer(sb_scanner *s, int bytes) {
     return s->failed ? 0 : value;
 }
 
-long sb_scan_int(sb_scanner *s) { return read_integer(s, 4); }
-long sb_scan_size(sb_scanner *s) { return read_integer(s, s->size_bytes); }
+long sb_scan_int(sb_scanner *s) {
+    return read_integer(s, 4);
+}
+long sb_scan_size(sb_scanner *s) {
+    return read_integer(s, s->size_bytes);
+}
 
 double sb_scan_double(sb_scanner *s) {
     char word[400];
@@ -114,7 +119,8 @@ double sb_scan_double(sb_scanner *s) {
 
 long sb_scan_check_count(sb_scanner *s, long count, int bytes, const char *things) {
     if (count < 0 || count > (s->end - s->at) / bytes)
-        sb_scan_fail(s, "the header claims %ld %s, but only %ld bytes follow: the file is truncated or the count is wrong",
+        sb_scan_fail(s,
+                     "the header claims %ld %s, but only %ld bytes follow: the file is truncated or the count is wrong",
                      count, things, (long)(s->end - s->at));
     else if (count > SB_INDEX_MAX / 2)
         sb_scan_fail(s, "%ld %s are more than the limit of %d", count, things, SB_INDEX_MAX / 2);

@@ -6,10 +6,10 @@
 
 typedef struct {
     const char *name, *begin, *at, *end;
-    bool binary;       // numbers are raw bytes just now
-    bool swapped;      // and in the other byte order
-    bool has_binary;   // lines mean nothing in this file, so errors give the byte
-    int size_bytes;    // of a size_t in the file
+    bool binary;     // numbers are raw bytes just now
+    bool swapped;    // and in the other byte order
+    bool has_binary; // lines mean nothing in this file, so errors give the byte
+    int size_bytes;  // of a size_t in the file
     bool failed;
     sb_error *error;
 } sb_scanner;

@@ -3,7 +3,9 @@
 #include <math.h>
 
 // A node's key is its home coarse cell, followed by its index along each of that cell's axes in this many bits.
-static int key_bits(const sb_grid *grid) { return grid->refine + 4; }
+static int key_bits(const sb_grid *grid) {
+    return grid->refine + 4;
+}
 
 // The index of the last node along an axis of a coarse cell.
 static int last_node(const sb_grid *grid, sb_index coarse, int axis) {
@@ -104,7 +106,8 @@ sb_index sb_grid_node_entity(const sb_grid *grid, sb_count key) {
 
 sb_stretch sb_stretch_share(sb_stretch whole, int part, int parts) {
     const __int128 length = whole.end - whole.begin;
-    return (sb_stretch){whole.begin + (sb_count)(length * part / parts), whole.begin + (sb_count)(length * (part + 1) / parts)};
+    return (sb_stretch){whole.begin + (sb_count)(length * part / parts),
+                        whole.begin + (sb_count)(length * (part + 1) / parts)};
 }
 
 int sb_stretch_part(sb_stretch whole, sb_count position, int parts) {

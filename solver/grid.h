@@ -9,7 +9,7 @@
 
 typedef struct {
     const sb_mesh *mesh;
-    int refine;             // of the finest grid, whose cells are the unit of length
+    int refine; // of the finest grid, whose cells are the unit of length
     int degree;
     const uint8_t *coarsen; // [sheet]: its edges are 2^coarsen units long; NULL on the finest grid
 } sb_grid;

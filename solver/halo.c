@@ -75,7 +75,8 @@ sb_halo *sb_halo_create(int dim, const sb_ghost *ghosts, sb_index n_ghosts, sb_h
     for (int r = 0; r < ranks; r++)
         if (r != me && asked[r] + served[r] > 0)
             SB_APPEND(halo->neighbours, halo->n_neighbours,
-                      (neighbour){r, {{served_at[r], served_at[r + 1]}, {n_served + asked_at[r], n_served + asked_at[r + 1]}}});
+                      (neighbour){
+                          r, {{served_at[r], served_at[r + 1]}, {n_served + asked_at[r], n_served + asked_at[r + 1]}}});
     halo->sends = sb_alloc(2 * (size_t)halo->n_neighbours, sizeof(MPI_Request));
     halo->receives = sb_alloc(halo->n_neighbours, sizeof(MPI_Request));
     for (int direction = IMPORT; direction <= EXPORT; direction++)
@@ -91,7 +92,9 @@ void sb_halo_destroy(sb_halo *halo) {
         free(halo->threads[t].links[OWNED]);
         free(halo->threads[t].links[GHOST]);
     }
-    void *arrays[] = {halo->threads, halo->neighbours, halo->buffers[IMPORT], halo->buffers[EXPORT], halo->sends, halo->receives, halo};
+    void *arrays[] = {
+        halo->threads, halo->neighbours, halo->buffers[IMPORT], halo->buffers[EXPORT], halo->sends, halo->receives,
+        halo};
     for (int i = 0; i < SB_LENGTH(arrays); i++)
         free(arrays[i]);
 }
@@ -105,7 +108,8 @@ void sb_halo_renumber(sb_halo *halo, int thread, const sb_index *new_index) {
 
 typedef enum { PACK, UNPACK, ACCUMULATE } movement;
 
-static inline void move(const sb_halo *halo, int thread, int direction, int side, movement how, sb_precision precision, void *vector) {
+static inline void move(const sb_halo *halo, int thread, int direction, int side, movement how, sb_precision precision,
+                        void *vector) {
     const link *links = halo->threads[thread].links[side];
     void *to = how == PACK ? halo->buffers[direction] : vector;
     const void *from = how == PACK ? vector : halo->buffers[direction];
@@ -126,7 +130,8 @@ static void post(sb_halo *halo, int direction, sb_precision precision) {
     char *buffer = halo->buffers[direction];
     for (int n = 0; n < halo->n_neighbours; n++) {
         const neighbour *other = &halo->neighbours[n];
-        const sb_range in = other->slots[direction == IMPORT ? GHOST : OWNED], out = other->slots[direction == IMPORT ? OWNED : GHOST];
+        const sb_range in = other->slots[direction == IMPORT ? GHOST : OWNED],
+                       out = other->slots[direction == IMPORT ? OWNED : GHOST];
         if (in.end > in.begin)
             MPI_Irecv(buffer + in.begin * node_bytes, (in.end - in.begin) * halo->dim, type, other->rank, direction,
                       MPI_COMM_WORLD, &halo->receives[halo->n_receives++]);
@@ -166,10 +171,18 @@ static void end(sb_halo *halo, int thread, int direction, sb_precision precision
         halo->seconds += sb_now() - start;
 }
 
-void sb_halo_import_begin(sb_halo *halo, int thread, sb_precision precision, const void *vector) { begin(halo, thread, IMPORT, precision, vector); }
-void sb_halo_import_end(sb_halo *halo, int thread, sb_precision precision, void *vector) { end(halo, thread, IMPORT, precision, vector); }
-void sb_halo_export_begin(sb_halo *halo, int thread, sb_precision precision, const void *vector) { begin(halo, thread, EXPORT, precision, vector); }
-void sb_halo_export_end(sb_halo *halo, int thread, sb_precision precision, void *vector) { end(halo, thread, EXPORT, precision, vector); }
+void sb_halo_import_begin(sb_halo *halo, int thread, sb_precision precision, const void *vector) {
+    begin(halo, thread, IMPORT, precision, vector);
+}
+void sb_halo_import_end(sb_halo *halo, int thread, sb_precision precision, void *vector) {
+    end(halo, thread, IMPORT, precision, vector);
+}
+void sb_halo_export_begin(sb_halo *halo, int thread, sb_precision precision, const void *vector) {
+    begin(halo, thread, EXPORT, precision, vector);
+}
+void sb_halo_export_end(sb_halo *halo, int thread, sb_precision precision, void *vector) {
+    end(halo, thread, EXPORT, precision, vector);
+}
 
 double sb_halo_complete(sb_halo *halo) {
     const double start = sb_now(), before = halo->seconds;

@@ -19,7 +19,8 @@ static double edge_length(const sb_grid *grid, sb_index cell, int axis) {
     const sb_mesh *mesh = grid->mesh;
     double sum = 0;
     for (int v = 0; v < 1 << mesh->dim; v++) {
-        const double *x = mesh->vertices[mesh->cells[cell].vertices[v]].x, *y = mesh->vertices[mesh->cells[cell].vertices[v ^ 1 << axis]].x;
+        const double *x = mesh->vertices[mesh->cells[cell].vertices[v]].x,
+                     *y = mesh->vertices[mesh->cells[cell].vertices[v ^ 1 << axis]].x;
         sum += sqrt(pow(x[0] - y[0], 2) + pow(x[1] - y[1], 2) + pow(x[2] - y[2], 2));
     }
     return ldexp(sum, sb_grid_coarsening(grid, cell, axis));
@@ -39,7 +40,8 @@ static double measure_shapes(const sb_grid *grid, double *stretch) {
     return exp(logs / mesh->n_cells);
 }
 
-// Doubles the cells along the sheets whose stretch is at most `limit`, as far as they are refined. Returns the cells left.
+// Doubles the cells along the sheets whose stretch is at most `limit`, as far as they are refined. Returns the cells
+// left.
 static double double_sheets(const sb_grid *grid, const double *stretch, double limit, sb_grid *next) {
     for (sb_index s = 0; s < grid->mesh->n_sheets; s++) {
         const int now = grid->coarsen ? grid->coarsen[s] : 0;
@@ -70,12 +72,14 @@ void sb_hierarchy_init(sb_hierarchy *hierarchy, sb_grid finest, const sb_setting
     const bool adaptive = settings->adaptive_coarsening;
     *hierarchy = (sb_hierarchy){.n_levels = 1, .grids = {finest}};
     const sb_grid *last = hierarchy->grids;
-    while (hierarchy->n_levels < SB_MAX_LEVELS && (sb_grid_cells(last) > finest.mesh->n_cells || (adaptive && last->degree > 1)) &&
+    while (hierarchy->n_levels < SB_MAX_LEVELS &&
+           (sb_grid_cells(last) > finest.mesh->n_cells || (adaptive && last->degree > 1)) &&
            !(adaptive && hierarchy->n_levels > 1 && dim * sb_grid_nodes(last) <= SMALL))
         hierarchy->grids[hierarchy->n_levels++] = next_grid(last++, adaptive);
     hierarchy->coarse_solver = settings->coarse_solver;
     if (settings->coarse_solver == SB_COARSE_AUTO)
-        hierarchy->coarse_solver = dim * sb_grid_nodes(last) <= DIRECT_LIMIT[dim - 2] ? SB_COARSE_DIRECT : SB_COARSE_AMG;
+        hierarchy->coarse_solver =
+            dim * sb_grid_nodes(last) <= DIRECT_LIMIT[dim - 2] ? SB_COARSE_DIRECT : SB_COARSE_AMG;
 }
 
 void sb_hierarchy_clear(sb_hierarchy *hierarchy) {

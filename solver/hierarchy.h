@@ -7,7 +7,7 @@
 
 typedef struct {
     int n_levels;
-    sb_grid grids[SB_MAX_LEVELS]; // the finest first
+    sb_grid grids[SB_MAX_LEVELS];   // the finest first
     sb_coarse_solver coarse_solver; // never SB_COARSE_AUTO
 } sb_hierarchy;
 

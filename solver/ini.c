@@ -33,6 +33,13 @@ static char *unquote(char *text) {
     return text + 1;
 }
 
+// As in "0,5; 1,5", where cutting a comment off would leave a vector that looks right.
+static bool separates_numbers(const char *line, const char *semicolon) {
+    const char *comma = memchr(line, ',', semicolon - line), *rest = semicolon + 1;
+    return comma && isdigit((unsigned char)comma[1]) && strpbrk(rest, "0123456789") &&
+           !rest[strspn(rest, "0123456789+-,;eE \t")];
+}
+
 // A comment begins with ; or # outside quotes. Within a word, as in a file's name, # begins none.
 static void cut_comment(char *line) {
     char quote = 0;
@@ -40,7 +47,8 @@ static void cut_comment(char *line) {
         const bool word_start = c == line || isspace((unsigned char)c[-1]) || c[-1] == '=' || c[-1] == ']';
         if (quote ? *c == quote : word_start && (*c == '"' || *c == '\'') && strchr(c + 1, *c))
             quote = (char)(quote ? 0 : *c);
-        else if (!quote && (*c == ';' || (*c == '#' && word_start))) {
+        else if (!quote && ((*c == ';' && !separates_numbers(line, c)) ||
+                            (*c == '#' && (word_start || !c[1] || isspace((unsigned char)c[1]))))) {
             *c = '\0';
             return;
         }
@@ -70,7 +78,8 @@ static void begin_section(reader *r, char *header) {
     if (*name)
         *name++ = '\0';
     SB_APPEND(r->ini->sections, r->ini->n_sections,
-              (sb_ini_section){.kind = sb_format("%s", kind), .name = sb_format("%s", unquote(sb_trim(name))), .line = r->line});
+              (sb_ini_section){
+                  .kind = sb_format("%s", kind), .name = sb_format("%s", unquote(sb_trim(name))), .line = r->line});
 }
 
 static char *next_line(char *buffer, int size, void *context) {

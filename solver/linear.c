@@ -23,7 +23,9 @@ struct sb_linear {
 };
 
 sb_algebraic_method sb_solver_method(sb_solver solver) {
-    return solver == SB_SOLVER_AMG_ML ? SB_ALGEBRAIC_ML : solver == SB_SOLVER_AMG_GAMG ? SB_ALGEBRAIC_GAMG : SB_ALGEBRAIC_HYPRE;
+    return solver == SB_SOLVER_AMG_ML     ? SB_ALGEBRAIC_ML
+           : solver == SB_SOLVER_AMG_GAMG ? SB_ALGEBRAIC_GAMG
+                                          : SB_ALGEBRAIC_HYPRE;
 }
 
 typedef struct {
@@ -69,10 +71,16 @@ sb_linear *sb_linear_create(const sb_space *space, const sb_settings *settings) 
         linear->tangent = sb_tangent_create(space, settings->variant, SB_DOUBLE);
     } else {
         linear->matrix = sb_matrix_create(space);
-        linear->algebraic = sb_algebraic_create(linear->matrix, sb_solver_method(settings->solver), settings->aggregation_threshold);
+        linear->algebraic =
+            sb_algebraic_create(linear->matrix, sb_solver_method(settings->solver), settings->aggregation_threshold);
     }
     sb_profile_enter(space->profile, SB_PHASE_SETUP, 0);
-    linear->cg = (sb_cg){multiply, precondition, linear, sb_vector_create(space, SB_DOUBLE), sb_vector_create(space, SB_DOUBLE), sb_vector_create(space, SB_DOUBLE)};
+    linear->cg = (sb_cg){multiply,
+                         precondition,
+                         linear,
+                         sb_vector_create(space, SB_DOUBLE),
+                         sb_vector_create(space, SB_DOUBLE),
+                         sb_vector_create(space, SB_DOUBLE)};
     return linear;
 }
 
@@ -113,7 +121,8 @@ void sb_linear_subtract_product(sb_linear *linear, double *x, double *r) {
 static bool update_at(sb_linear *linear, const double *u, bool estimate) {
     sb_profile_enter(linear->space->profile, SB_PHASE_SETUP, 0);
     linear->updates++;
-    return linear->multigrid ? sb_multigrid_update(linear->multigrid, u, estimate) : sb_algebraic_update(linear->algebraic, u);
+    return linear->multigrid ? sb_multigrid_update(linear->multigrid, u, estimate)
+                             : sb_algebraic_update(linear->algebraic, u);
 }
 
 // Far from equilibrium K(u) may be indefinite on some level. The tangent of the undeformed body never is.
@@ -147,7 +156,8 @@ static void account(sb_linear *linear, const sb_cg_result *result) {
 // CG goes on from x, with the residual in r.
 static sb_cg_result resume(sb_linear *linear, sb_cg_result before, double *r, double *x, double tolerance) {
     double *rest = sb_vector_create(linear->space, SB_DOUBLE);
-    sb_cg_result result = sb_cg_solve(linear->space, &linear->cg, r, rest, tolerance, linear->settings.max_cg_iterations - before.iterations);
+    sb_cg_result result = sb_cg_solve(linear->space, &linear->cg, r, rest, tolerance,
+                                      linear->settings.max_cg_iterations - before.iterations);
     account(linear, &result);
     sb_vector_combine(linear->space, SB_DOUBLE, 1, rest, 1, x);
     sb_free_aligned(rest);
@@ -168,7 +178,8 @@ sb_cg_result sb_linear_solve(sb_linear *linear, double *r, double *x, double tol
     const double patience = linear->fresh ? limit : fmin(limit, update_cost + 3 * linear->best_rate * fmax(digits, 1));
     sb_cg_result result = sb_cg_solve(linear->space, &linear->cg, r, x, tolerance, (int)patience);
     account(linear, &result);
-    const bool suspect = result.outcome == SB_CG_BAD_PRECONDITIONER || (result.outcome == SB_CG_TOO_SLOW && result.iterations < limit);
+    const bool suspect =
+        result.outcome == SB_CG_BAD_PRECONDITIONER || (result.outcome == SB_CG_TOO_SLOW && result.iterations < limit);
     if (suspect && !estimated) {
         update_preconditioner(linear, true);
         result = linear->usable ? resume(linear, result, r, x, tolerance) : result;
@@ -180,7 +191,13 @@ sb_cg_result sb_linear_solve(sb_linear *linear, double *r, double *x, double tol
     return result;
 }
 
-int sb_linear_updates(const sb_linear *linear) { return linear->updates; }
+void sb_linear_distrust(sb_linear *linear) {
+    linear->usable = false;
+}
+
+int sb_linear_updates(const sb_linear *linear) {
+    return linear->updates;
+}
 
 int sb_linear_describe(const sb_linear *linear, sb_level_info levels[SB_MAX_LEVELS], const char **coarse_solver) {
     if (linear->multigrid)

@@ -21,6 +21,9 @@ void sb_linear_subtract_product(sb_linear *linear, double *x, double *r);
 // As sb_cg_solve.
 sb_cg_result sb_linear_solve(sb_linear *linear, double *r, double *x, double tolerance);
 
+// Makes the next solve renew the preconditioner, which may stem from an iterate that went astray.
+void sb_linear_distrust(sb_linear *linear);
+
 int sb_linear_updates(const sb_linear *linear); // of the preconditioner, so far
 
 // As sb_multigrid_describe. An algebraic solver has one level.

@@ -14,9 +14,9 @@ typedef struct {
 
 typedef struct {
     sb_precision precision;
-    void *src;       // its ghosts are brought up to date; may be NULL
-    void *dst;       // need not be zeroed
-    bool keep_fixed; // leave the sums in the prescribed components, which are otherwise zeroed
+    void *src;         // its ghosts are brought up to date; may be NULL
+    void *dst;         // need not be zeroed
+    bool keep_fixed;   // leave the sums in the prescribed components, which are otherwise zeroed
     const void *state; // another vector that the cells read, or NULL
     // Adds to dst. `ahead` is what the next block will touch first.
     void (*cells)(void *context, int thread, sb_range cells, const sb_lookahead *ahead);

@@ -11,11 +11,13 @@ static sb_index part_nodes(const sb_part *part) {
 }
 
 static sb_index to_part(const sb_part *part, sb_index node) {
-    return node < part->owned.end ? node - part->owned.begin : node - part->ghosts.begin + part->owned.end - part->owned.begin;
+    return node < part->owned.end ? node - part->owned.begin
+                                  : node - part->ghosts.begin + part->owned.end - part->owned.begin;
 }
 
 static sb_index from_part(const sb_part *part, sb_index i) {
-    return i < part->owned.end - part->owned.begin ? part->owned.begin + i : i - (part->owned.end - part->owned.begin) + part->ghosts.begin;
+    return i < part->owned.end - part->owned.begin ? part->owned.begin + i
+                                                   : i - (part->owned.end - part->owned.begin) + part->ghosts.begin;
 }
 
 // The cells at each of a thread's nodes.
@@ -25,8 +27,9 @@ typedef struct {
 } incidence;
 
 static incidence find_incidence(const sb_space *space, const sb_part *part) {
-    const incidence in = {sb_alloc(part_nodes(part) + 2, sizeof(size_t)),
-                          sb_alloc((size_t)(part->cells.end - part->cells.begin) * space->cell_nodes, sizeof(sb_index))};
+    const incidence in = {
+        sb_alloc(part_nodes(part) + 2, sizeof(size_t)),
+        sb_alloc((size_t)(part->cells.end - part->cells.begin) * space->cell_nodes, sizeof(sb_index))};
     for (sb_index cell = part->cells.begin; cell < part->cells.end; cell++)
         for (int a = 0; a < space->cell_nodes; a++)
             in.starts[to_part(part, sb_space_node(space, cell, a)) + 2]++;
@@ -39,7 +42,8 @@ static incidence find_incidence(const sb_space *space, const sb_part *part) {
 }
 
 // The nodes that share a cell with the thread's node i. seen[] must not hold i + 1 yet.
-static int find_neighbours(const sb_space *space, const sb_part *part, const incidence *in, sb_index i, sb_index *seen, sb_index *found) {
+static int find_neighbours(const sb_space *space, const sb_part *part, const incidence *in, sb_index i, sb_index *seen,
+                           sb_index *found) {
     int n = 0;
     for (size_t k = in->starts[i]; k < in->starts[i + 1]; k++)
         for (int a = 0; a < space->cell_nodes; a++) {
@@ -50,7 +54,9 @@ static int find_neighbours(const sb_space *space, const sb_part *part, const inc
     return n;
 }
 
-static int compare_indices(const void *a, const void *b) { return *(const sb_index *)a - *(const sb_index *)b; }
+static int compare_indices(const void *a, const void *b) {
+    return *(const sb_index *)a - *(const sb_index *)b;
+}
 
 // Runs on every thread: counts its rows' lengths, waits for the arrays, and lists the columns.
 static void build_pattern(sb_matrix *matrix, int thread) {
@@ -86,8 +92,10 @@ static void build_pattern(sb_matrix *matrix, int thread) {
 
 sb_matrix *sb_matrix_create(const sb_space *space) {
     sb_matrix *matrix = sb_alloc(1, sizeof *matrix);
-    *matrix = (sb_matrix){space, {.dim = space->dim, .nodes = space->n_nodes, .starts = sb_alloc_aligned(space->n_nodes + 1, sizeof(sb_count))},
-                          sb_alloc(space->n_parts, sizeof(sb_index))};
+    *matrix = (sb_matrix){
+        space,
+        {.dim = space->dim, .nodes = space->n_nodes, .starts = sb_alloc_aligned(space->n_nodes + 1, sizeof(sb_count))},
+        sb_alloc(space->n_parts, sizeof(sb_index))};
 #pragma omp parallel
     build_pattern(matrix, omp_get_thread_num());
     return matrix;
@@ -109,10 +117,12 @@ typedef struct {
     sb_index *place; // [node]: where its first column is within the current row
 } assembler;
 
-static inline __attribute__((always_inline)) void add_rows(const int dim, const assembler *as, sb_index cell, int node, const double *rows, int stride) {
+static inline __attribute__((always_inline)) void add_rows(const int dim, const assembler *as, sb_index cell, int node,
+                                                           const double *rows, int stride) {
     const sb_space *space = as->matrix->space;
     const sb_csr *csr = &as->matrix->csr;
-    const sb_index *dofs = space->cells.nodes + sb_node_slot(space->cell_nodes, cell, 0), row = dofs[(size_t)node * SB_GROUP] / dim;
+    const sb_index *dofs = space->cells.nodes + sb_node_slot(space->cell_nodes, cell, 0),
+                   row = dofs[(size_t)node * SB_GROUP] / dim;
     const sb_index runs = sb_csr_runs(csr, row), n = dim * runs;
     for (sb_index k = 0; k < runs; k++)
         as->place[csr->columns[csr->starts[row] + k] / dim] = k * dim;

@@ -4,7 +4,9 @@
 
 #include "base/memory.h"
 
-sb_mesh *sb_mesh_create(void) { return sb_alloc(1, sizeof(sb_mesh)); }
+sb_mesh *sb_mesh_create(void) {
+    return sb_alloc(1, sizeof(sb_mesh));
+}
 
 void sb_mesh_destroy(sb_mesh *mesh) {
     if (!mesh)

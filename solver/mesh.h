@@ -77,7 +77,9 @@ bool sb_mesh_finish(sb_mesh *mesh, sb_error *error);
 // The coordinates [2^dim][dim] of a cell's vertices.
 void sb_mesh_corners(const sb_mesh *mesh, sb_index cell, double *corners);
 
-static inline int sb_entity_digit(int entity, int axis) { return entity / sb_power(3, axis) % 3; }
+static inline int sb_entity_digit(int entity, int axis) {
+    return entity / sb_power(3, axis) % 3;
+}
 
 // Where the entity's home keeps it: home cell * SB_ENTITIES + the entity's number there.
 sb_index sb_mesh_entity_id(const sb_mesh *mesh, sb_index cell, int entity);

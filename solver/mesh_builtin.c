@@ -24,7 +24,8 @@ typedef struct {
 } builder;
 
 // Adds a quadrilateral (dim 2) or a line (dim 1) of the plane at the height z, or swept from there to z_top.
-static void add_at(sb_mesh *mesh, int dim, const sb_vertex *corners, double z, double z_top, long number, const char *name) {
+static void add_at(sb_mesh *mesh, int dim, const sb_vertex *corners, double z, double z_top, long number,
+                   const char *name) {
     const int swept_dim = dim + (z_top > z);
     sb_index vertices[8];
     for (int v = 0; v < 1 << swept_dim; v++) {
@@ -46,7 +47,9 @@ static void add(const builder *b, int dim, const sb_vertex *corners, long number
     }
 }
 
-static sb_vertex at(double x, double y) { return (sb_vertex){.x = {x, y}}; }
+static sb_vertex at(double x, double y) {
+    return (sb_vertex){.x = {x, y}};
+}
 
 // Point k of 8 on a loop that lies a fraction `t` of the way from a square of that half-width to the circle.
 static sb_vertex on_loop(const double centre[2], int circle, double half_width, double t, int k) {
@@ -55,7 +58,8 @@ static sb_vertex on_loop(const double centre[2], int circle, double half_width, 
     return (sb_vertex){{centre[0] + distance * c, centre[1] + distance * s}, t == 1 ? circle : 0};
 }
 
-static void add_ring(const builder *b, const double centre[2], int circle, double half_width, double from, double to, bool inclusion) {
+static void add_ring(const builder *b, const double centre[2], int circle, double half_width, double from, double to,
+                     bool inclusion) {
     for (int k = 0; k < 8; k++) {
         sb_vertex corners[4];
         for (int v = 0; v < 4; v++)
@@ -65,7 +69,8 @@ static void add_ring(const builder *b, const double centre[2], int circle, doubl
 }
 
 static void add_rectangle(const builder *b, double x0, double x1, double y0, double y1, bool inclusion) {
-    add(b, 2, (sb_vertex[]){at(x0, y0), at(x1, y0), at(x0, y1), at(x1, y1)}, inclusion ? 102 : 101, inclusion ? "inclusion" : "matrix");
+    add(b, 2, (sb_vertex[]){at(x0, y0), at(x1, y0), at(x0, y1), at(x1, y1)}, inclusion ? 102 : 101,
+        inclusion ? "inclusion" : "matrix");
 }
 
 // A square with a hole and two stiff inclusions, after Miehe and Bayreuther (2007).

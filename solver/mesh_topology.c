@@ -33,7 +33,8 @@ static sb_count set_key(const sb_index *vertices, int n) {
 static void collect_cells(sb_mesh *mesh) {
     sb_map seen = {0};
     for (const sb_element *e = mesh->elements; e < mesh->elements + mesh->n_elements; e++)
-        if (e->dim == mesh->dim && sb_map_insert(&seen, set_key(e->vertices, 1 << e->dim), mesh->n_cells) == mesh->n_cells) {
+        if (e->dim == mesh->dim &&
+            sb_map_insert(&seen, set_key(e->vertices, 1 << e->dim), mesh->n_cells) == mesh->n_cells) {
             sb_coarse_cell cell = {.number = e->number};
             memcpy(cell.vertices, e->vertices, sizeof cell.vertices);
             SB_APPEND(mesh->cells, mesh->n_cells, cell);
@@ -43,7 +44,8 @@ static void collect_cells(sb_mesh *mesh) {
 
 // The Jacobian determinant at the centre of an entity.
 static double determinant_at(const sb_mesh *mesh, const double *corners, int entity) {
-    const double xi[3] = {sb_entity_digit(entity, 0) / 2., sb_entity_digit(entity, 1) / 2., sb_entity_digit(entity, 2) / 2.};
+    const double xi[3] = {sb_entity_digit(entity, 0) / 2., sb_entity_digit(entity, 1) / 2.,
+                          sb_entity_digit(entity, 2) / 2.};
     double position[3];
     sb_matrix3 jacobian, inverse;
     sb_reference_map(mesh->dim, corners, xi, position, jacobian);
@@ -62,7 +64,8 @@ static bool orient_cell(sb_mesh *mesh, sb_index c, sb_error *error) {
     const double centre = determinant_at(mesh, corners, entities / 2);
     for (int entity = 0; entity < entities; entity++) // a straight angle at a corner is allowed
         if (!isnormal(centre) || !(determinant_at(mesh, corners, entity) / centre > -1e-9))
-            return SB_FAIL(error, "cell %ld is tangled or flat: its Jacobian changes sign or vanishes", (long)cell->number);
+            return SB_FAIL(error, "cell %ld is tangled or flat: its Jacobian changes sign or vanishes",
+                           (long)cell->number);
     for (int v = 0; centre < 0 && v < 1 << mesh->dim; v += 2) {
         const sb_index left = cell->vertices[v];
         cell->vertices[v] = cell->vertices[v + 1];
@@ -77,8 +80,10 @@ static bool check_plane(const sb_mesh *mesh, sb_error *error) {
         const double *a = mesh->vertices[cell->vertices[0]].x, *b = mesh->vertices[cell->vertices[3]].x;
         for (int v = 0; v < 4; v++)
             if (fabs(mesh->vertices[cell->vertices[v]].x[2] - z) > 1e-6 * hypot(a[0] - b[0], a[1] - b[1]))
-                return SB_FAIL(error, "cell %ld leaves the plane z = %g: a 2D mesh must lie in one such plane, and a 3D "
-                               "mesh needs its volumes in a physical group", (long)cell->number, z);
+                return SB_FAIL(error,
+                               "cell %ld leaves the plane z = %g: a 2D mesh must lie in one such plane, and a 3D "
+                               "mesh needs its volumes in a physical group",
+                               (long)cell->number, z);
     }
     return true;
 }
@@ -175,7 +180,8 @@ static bool connect(sb_mesh *mesh, sb_map *entities, sb_error *error) {
                 vertices[i] = mesh->cells[c].vertices[corners[i]];
             sb_home *home = &mesh->homes[c * SB_ENTITIES + entity];
             *home = (sb_home){sb_map_insert(entities, set_key(vertices, n), c * SB_ENTITIES + entity) / SB_ENTITIES,
-                              {SB_NO_AXIS, SB_NO_AXIS, SB_NO_AXIS}, 0};
+                              {SB_NO_AXIS, SB_NO_AXIS, SB_NO_AXIS},
+                              0};
             const bool shared_face = home->cell != c && 2 * n == 1 << dim;
             if (!find_home(mesh, c, corners, n, home) || (shared_face && !on_opposite_sides(dim, entity, home)))
                 return SB_FAIL(error, "cells %ld and %ld are tangled: they overlap at their common face",
@@ -203,7 +209,8 @@ static void find_sheets(sb_mesh *mesh) {
 
 bool sb_mesh_finish(sb_mesh *mesh, sb_error *error) {
     if (mesh->dim < 2)
-        return SB_FAIL(error, "the mesh has no quadrilaterals or hexahedra; Gmsh saves only what is in a physical group");
+        return SB_FAIL(error,
+                       "the mesh has no quadrilaterals or hexahedra; Gmsh saves only what is in a physical group");
     collect_cells(mesh);
     if (mesh->n_cells > SB_INDEX_MAX / SB_ENTITIES)
         return SB_FAIL(error, "the mesh has %d cells, and the limit is %d", mesh->n_cells, SB_INDEX_MAX / SB_ENTITIES);

@@ -40,7 +40,10 @@ sb_multigrid *sb_multigrid_create(const sb_space *finest, const sb_settings *set
     sb_hierarchy hierarchy;
     sb_hierarchy_init(&hierarchy, finest->grid, settings);
     sb_multigrid *mg = sb_alloc(1, sizeof *mg);
-    *mg = (sb_multigrid){.settings = *settings, .profile = finest->profile, .n_levels = hierarchy.n_levels, .coarse_solver = hierarchy.coarse_solver};
+    *mg = (sb_multigrid){.settings = *settings,
+                         .profile = finest->profile,
+                         .n_levels = hierarchy.n_levels,
+                         .coarse_solver = hierarchy.coarse_solver};
     for (int l = 0; l < mg->n_levels; l++) {
         level *lv = &mg->levels[l];
         sb_profile_enter(mg->profile, SB_PHASE_SETUP, l);
@@ -55,8 +58,10 @@ sb_multigrid *sb_multigrid_create(const sb_space *finest, const sb_settings *set
             lv->smoother->degree = smoother_degree(mg, l);
         } else {
             mg->matrix = sb_matrix_create(lv->space);
-            mg->algebraic = sb_algebraic_create(mg->matrix, mg->coarse_solver == SB_COARSE_DIRECT ? SB_ALGEBRAIC_DIRECT : SB_ALGEBRAIC_GAMG, 0);
-            mg->coarse_b = sb_vector_create(lv->space, SB_DOUBLE), mg->coarse_x = sb_vector_create(lv->space, SB_DOUBLE);
+            mg->algebraic = sb_algebraic_create(
+                mg->matrix, mg->coarse_solver == SB_COARSE_DIRECT ? SB_ALGEBRAIC_DIRECT : SB_ALGEBRAIC_GAMG, 0);
+            mg->coarse_b = sb_vector_create(lv->space, SB_DOUBLE),
+            mg->coarse_x = sb_vector_create(lv->space, SB_DOUBLE);
         }
     }
     sb_hierarchy_clear(&hierarchy);
@@ -87,8 +92,9 @@ static bool aim_smoother(const sb_multigrid *mg, sb_smoother *smoother) {
     if (!sb_smoother_estimate(smoother, settings->eigenvalue_iterations, 1e-4, &smallest, &largest))
         return false;
     smoother->high = settings->smoothing_range[1] * largest;
-    smoother->low = settings->smoothing_range[0] > 0 ? settings->smoothing_range[0] * largest
-                                                     : smoother->high / (1.5 * (smoother->degree + 1) * (smoother->degree + 1));
+    smoother->low = settings->smoothing_range[0] > 0
+                        ? settings->smoothing_range[0] * largest
+                        : smoother->high / (1.5 * (smoother->degree + 1) * (smoother->degree + 1));
     return true;
 }
 
@@ -101,7 +107,8 @@ static bool aim_coarse_solver(const sb_multigrid *mg, sb_smoother *smoother) {
         return false;
     smoother->high = mg->settings.smoothing_range[1] * largest;
     const double root = sqrt(smoother->high / smoother->low);
-    smoother->degree = (int)fmin(ceil(log(mg->settings.coarse_tolerance / 2) / log((root - 1) / (root + 1))), 10 * MAX_STEPS);
+    smoother->degree =
+        (int)fmin(ceil(log(mg->settings.coarse_tolerance / 2) / log((root - 1) / (root + 1))), 10 * MAX_STEPS);
     return true;
 }
 
@@ -176,8 +183,11 @@ void sb_multigrid_apply(sb_multigrid *mg, const double *r, double norm, double *
 int sb_multigrid_describe(const sb_multigrid *mg, sb_level_info levels[SB_MAX_LEVELS], const char **coarse_solver) {
     for (int l = 0; l < mg->n_levels; l++) {
         const level *lv = &mg->levels[l];
-        levels[l] = (sb_level_info){lv->space->grid.degree, lv->smoother ? lv->smoother->degree : 0, lv->space->global_cells, lv->space->global_dofs};
+        levels[l] = (sb_level_info){lv->space->grid.degree, lv->smoother ? lv->smoother->degree : 0,
+                                    lv->space->global_cells, lv->space->global_dofs};
     }
-    *coarse_solver = mg->coarse_solver == SB_COARSE_DIRECT ? "direct" : mg->coarse_solver == SB_COARSE_AMG ? "amg" : "chebyshev";
+    *coarse_solver = mg->coarse_solver == SB_COARSE_DIRECT ? "direct"
+                     : mg->coarse_solver == SB_COARSE_AMG  ? "amg"
+                                                           : "chebyshev";
     return mg->n_levels;
 }

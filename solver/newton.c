@@ -47,9 +47,11 @@ static state evaluate(sb_newton *newton, double *u, double load) {
     const sb_strain_summary strain = sb_internal_force(space, u, newton->r);
     sb_vector_combine(space, SB_DOUBLE, load, newton->external, -1, newton->r);
     sb_vector_zero_fixed(space, SB_DOUBLE, newton->r);
-    const double work = load * sb_vector_dot(space, SB_DOUBLE, newton->external, u), residual = sb_vector_norm(space, newton->r);
+    const double work = load * sb_vector_dot(space, SB_DOUBLE, newton->external, u),
+                 residual = sb_vector_norm(space, newton->r);
     newton->strain_energy = strain.energy;
-    return (state){strain.inverted || !isfinite(residual), strain.energy - work, 1e-10 * (fabs(strain.energy) + fabs(work)), residual};
+    return (state){strain.inverted || !isfinite(residual), strain.energy - work,
+                   1e-10 * (fabs(strain.energy) + fabs(work)), residual};
 }
 
 // Backtracks along d until the energy falls by Armijo's rule. The residual's norm is no judge of a step, since a right
@@ -63,7 +65,8 @@ static double search_line(sb_newton *newton, double *u, double load, double slop
         sb_vector_combine(newton->space, SB_DOUBLE, next - length, newton->d, 1, u);
         length = next;
         *now = evaluate(newton, u, load);
-        if (!now->inverted && (now->energy <= before.energy - 1e-4 * length * slope + before.noise || now->residual < before.residual / 2))
+        if (!now->inverted && (now->energy <= before.energy - 1e-4 * length * slope + before.noise ||
+                               now->residual < before.residual / 2))
             return length;
     }
     return 0;
@@ -104,7 +107,8 @@ const char *sb_newton_solve(sb_newton *newton, double *u, double load, double in
             sb_linear_subtract_product(newton->linear, newton->d, newton->r);
             now.residual = sb_vector_norm(space, newton->r);
         }
-        const sb_cg_result cg = sb_linear_solve(newton->linear, newton->r, newton->d, linear_tolerance(newton, now.residual, previous, goal));
+        const sb_cg_result cg = sb_linear_solve(newton->linear, newton->r, newton->d,
+                                                linear_tolerance(newton, now.residual, previous, goal));
         newton->iterations++, newton->linear_solves++, newton->cg_iterations += cg.iterations;
         if (cg.outcome != SB_CG_CONVERGED && (settings->exact_newton || cg.outcome != SB_CG_NEGATIVE_CURVATURE))
             return cg.outcome == SB_CG_TOO_SLOW ? "CG does not converge" : "the tangent is not positive definite";

@@ -4,7 +4,7 @@
 #include "solver/linear.h"
 
 typedef struct {
-    int iteration; // 0 for the start
+    int iteration;   // 0 for the start
     double residual; // as a multiple of the step's load increment
     int cg_iterations;
     double step_length;
@@ -14,12 +14,12 @@ typedef struct {
     const sb_space *space;
     sb_settings settings;
     sb_linear *linear;
-    double *external;  // at full load
-    double load_norm;  // of the full load, where a prescribed displacement counts with the force that it causes
-    bool displaced;    // some prescribed displacement is not zero
-    double *r, *d;     // work vectors
+    double *external;     // at full load
+    double load_norm;     // of the full load, where a prescribed displacement counts with the force that it causes
+    bool displaced;       // some prescribed displacement is not zero
+    double *r, *d;        // work vectors
     double strain_energy; // at the last u
-    int iterations, linear_solves, cg_iterations; // so far
+    int iterations, linear_solves, cg_iterations;                      // so far
     void (*report)(void *context, const sb_newton_progress *progress); // optional
     void *context;
 } sb_newton;

@@ -50,7 +50,8 @@ static double *count_blocks(const sb_matrix *matrix) {
     for (sb_index node = 0; node < space->n_nodes; node++)
         for (sb_count k = csr->starts[node]; k < csr->starts[node + 1]; k++) {
             counts[(size_t)node * space->dim]++;
-            counts[(size_t)node * space->dim + 1] += node >= space->n_owned || csr->columns[k] >= space->n_owned * space->dim;
+            counts[(size_t)node * space->dim + 1] +=
+                node >= space->n_owned || csr->columns[k] >= space->n_owned * space->dim;
         }
     sb_vector_export(space, SB_DOUBLE, counts);
     return counts;

@@ -9,17 +9,21 @@
 #include "solver/linear.h"
 #include "solver/tangent.h"
 
-static double dofs_of(const sb_grid *grid) { return grid->mesh->dim * sb_grid_nodes(grid); }
+static double dofs_of(const sb_grid *grid) {
+    return grid->mesh->dim * sb_grid_nodes(grid);
+}
 
 double sb_space_bytes(const sb_grid *grid) {
     const int dim = grid->mesh->dim;
-    const size_t per_cell = sb_power(grid->degree + 1, dim) * sizeof(sb_index) + (dim * sizeof(double) << dim) + sizeof(sb_cell) + 2;
+    const size_t per_cell =
+        sb_power(grid->degree + 1, dim) * sizeof(sb_index) + (dim * sizeof(double) << dim) + sizeof(sb_cell) + 2;
     return sb_grid_cells(grid) * (double)per_cell + sb_grid_nodes(grid) * (sizeof(sb_count) + 1);
 }
 
 double sb_tangent_bytes(const sb_grid *grid, sb_variant variant, sb_precision precision) {
     const sb_tangent_kernel *kernel = sb_tangent_kernel_find(variant, grid->mesh->dim, grid->degree, precision);
-    return !kernel ? 0 : sb_grid_cells(grid) * (double)kernel->batch_bytes / sb_lanes(precision) +
+    return !kernel ? 0
+                   : sb_grid_cells(grid) * (double)kernel->batch_bytes / sb_lanes(precision) +
                          kernel->reads_state * dofs_of(grid) * (double)sb_real_bytes(precision);
 }
 
@@ -35,7 +39,8 @@ double sb_matrix_bytes(const sb_grid *grid) {
 
 // A PETSc copy takes 12 bytes per entry. The rest, for coarser levels and their set-up, is fitted to measured peaks.
 static double algebraic_bytes(const sb_grid *grid, sb_algebraic_method method) {
-    const double per_entry[] = {[SB_ALGEBRAIC_DIRECT] = 12, [SB_ALGEBRAIC_ML] = 26, [SB_ALGEBRAIC_GAMG] = 26, [SB_ALGEBRAIC_HYPRE] = 60};
+    const double per_entry[] = {
+        [SB_ALGEBRAIC_DIRECT] = 12, [SB_ALGEBRAIC_ML] = 26, [SB_ALGEBRAIC_GAMG] = 26, [SB_ALGEBRAIC_HYPRE] = 60};
     return sb_matrix_bytes(grid) + per_entry[method] * sb_matrix_entries(grid);
 }
 
@@ -45,18 +50,22 @@ static void add_multigrid(const sb_problem *problem, const sb_settings *settings
     sb_hierarchy_init(&hierarchy, sb_problem_grid(problem), settings);
     for (int l = 0; l < hierarchy.n_levels; l++) {
         const sb_grid *grid = &hierarchy.grids[l];
-        const sb_variant variant = sb_variant_resolve(settings->variant, problem, grid->degree);
+        const sb_variant variant = sb_variant_resolve(settings->variant, problem);
         const double vectors = 4 + (dim + 1) / 2.; // b, x, the smoother's two and its inverse blocks
         footprint->distributed += sb_tangent_bytes(grid, variant, settings->level_precision) +
                                   vectors * dofs_of(grid) * (double)sb_real_bytes(settings->level_precision);
         if (l > 0) // the space, and the patches that lead to it
-            footprint->distributed += sb_space_bytes(grid) + sizeof(sb_index) * (sb_grid_cells(grid - 1) + sb_grid_cells(grid)) * sb_power(grid[-1].degree + 1, dim);
+            footprint->distributed += sb_space_bytes(grid) + sizeof(sb_index) *
+                                                                 (sb_grid_cells(grid - 1) + sb_grid_cells(grid)) *
+                                                                 sb_power(grid[-1].degree + 1, dim);
     }
     const sb_grid *last = &hierarchy.grids[hierarchy.n_levels - 1];
     if (hierarchy.coarse_solver != SB_COARSE_CHEBYSHEV)
-        footprint->distributed += algebraic_bytes(last, hierarchy.coarse_solver == SB_COARSE_AMG ? SB_ALGEBRAIC_GAMG : SB_ALGEBRAIC_DIRECT);
+        footprint->distributed +=
+            algebraic_bytes(last, hierarchy.coarse_solver == SB_COARSE_AMG ? SB_ALGEBRAIC_GAMG : SB_ALGEBRAIC_DIRECT);
     if (hierarchy.coarse_solver == SB_COARSE_DIRECT) // copies of the matrix, and the fill of nested dissection
-        footprint->replicated += 24 * sb_matrix_entries(last) + dofs_of(last) * (dim == 2 ? 50 * log2(dofs_of(last)) : 160 * cbrt(dofs_of(last)));
+        footprint->replicated += 24 * sb_matrix_entries(last) +
+                                 dofs_of(last) * (dim == 2 ? 50 * log2(dofs_of(last)) : 160 * cbrt(dofs_of(last)));
     sb_hierarchy_clear(&hierarchy);
 }
 
@@ -64,9 +73,10 @@ sb_footprint sb_solve_footprint(const sb_problem *problem, const sb_settings *se
     const sb_grid grid = sb_problem_grid(problem);
     const double libraries = 45e6, per_coarse_cell = 700;
     const int vectors = 7 + (settings->exact_newton ? 1 : SB_MIN(problem->steps, 4)); // Newton's, CG's, and the path
-    sb_footprint footprint = {sb_space_bytes(&grid) + vectors * dofs_of(&grid) * sizeof(double), libraries + per_coarse_cell * problem->mesh->n_cells};
+    sb_footprint footprint = {sb_space_bytes(&grid) + vectors * dofs_of(&grid) * sizeof(double),
+                              libraries + per_coarse_cell * problem->mesh->n_cells};
     if (sb_solver_is_matrix_free(settings->solver)) {
-        footprint.distributed += sb_tangent_bytes(&grid, sb_variant_resolve(settings->variant, problem, grid.degree), SB_DOUBLE);
+        footprint.distributed += sb_tangent_bytes(&grid, sb_variant_resolve(settings->variant, problem), SB_DOUBLE);
         add_multigrid(problem, settings, &footprint);
     } else {
         footprint.distributed += algebraic_bytes(&grid, sb_solver_method(settings->solver));
@@ -77,28 +87,38 @@ sb_footprint sb_solve_footprint(const sb_problem *problem, const sb_settings *se
 bool sb_check_index_range(const sb_grid *grid, int ranks, sb_error *error) {
     const double limit = 0.8 * SB_INDEX_MAX; // leaves room for ghosts
     if (!sb_grid_is_representable(grid))
-        return SB_FAIL(error, "refinement %d gives %.3g DoFs, which is past the 64-bit index range", grid->refine, dofs_of(grid));
+        return SB_FAIL(error, "refinement %d gives %.3g DoFs, which is past the 64-bit index range", grid->refine,
+                       dofs_of(grid));
     if (dofs_of(grid) / ranks > limit)
-        return SB_FAIL(error, "refinement %d gives %.3g DoFs, which is past the 32-bit index range of a rank: it takes at least %.0f ranks",
+        return SB_FAIL(error,
+                       "refinement %d gives %.3g DoFs, which is past the 32-bit index range of a rank: it takes at "
+                       "least %.0f ranks",
                        grid->refine, dofs_of(grid), ceil(dofs_of(grid) / limit));
     return true;
 }
 
 bool sb_check_memory(sb_footprint footprint, sb_error *error) {
-    const double needed = (footprint.distributed / sb_ranks() + footprint.replicated) * sb_node_ranks(), available = sb_memory_available();
-    return sb_agree(needed <= 0.92 * available || SB_FAIL(error, "it needs about %.3g GB of memory on a node, and %.3g GB are available", needed / 1e9, available / 1e9), error);
+    const double needed = (footprint.distributed / sb_ranks() + footprint.replicated) * sb_node_ranks(),
+                 available = sb_memory_available();
+    return sb_agree(needed <= 0.92 * available ||
+                        SB_FAIL(error, "it needs about %.3g GB of memory on a node, and %.3g GB are available",
+                                needed / 1e9, available / 1e9),
+                    error);
 }
 
-bool sb_solve_check(const sb_problem *problem, const sb_settings *settings, sb_error *error) {
+bool sb_solve_check(const sb_problem *problem, const sb_settings *settings, double extra, sb_error *error) {
     const sb_grid grid = sb_problem_grid(problem);
-    return sb_variant_check(settings->variant, problem, error) && sb_check_index_range(&grid, sb_ranks(), error) &&
-           sb_check_memory(sb_solve_footprint(problem, settings), error) &&
-           (sb_solver_is_matrix_free(settings->solver) ||
-            sb_algebraic_check(sb_solver_method(settings->solver), dofs_of(&grid), sb_matrix_entries(&grid) / sb_ranks(), error));
+    if (!sb_variant_check(settings->variant, problem, error) || !sb_check_index_range(&grid, sb_ranks(), error))
+        return false;
+    sb_footprint footprint = sb_solve_footprint(problem, settings);
+    footprint.distributed += extra;
+    return sb_check_memory(footprint, error) && (sb_solver_is_matrix_free(settings->solver) ||
+                                                 sb_algebraic_check(sb_solver_method(settings->solver), dofs_of(&grid),
+                                                                    sb_matrix_entries(&grid) / sb_ranks(), error));
 }
 
 typedef struct {
-    double owned, ghosts; // nodes
+    double owned, ghosts;    // nodes
     int n_sources, *sources; // the ranks that own its ghosts
 } census;
 
@@ -164,7 +184,8 @@ sb_plan sb_plan_partition(const sb_problem *problem, const sb_settings *settings
     for (int rank = 0; rank < ranks; rank++) {
         const sb_stretch stretch = sb_stretch_share(sb_grid_curve(&grid), rank, ranks);
         const double own_cells = (double)(stretch.end - stretch.begin);
-        const double share = (2 * own_cells / cells + (all[rank].owned + all[rank].ghosts) / nodes) / 3; // a third is in vectors
+        const double share =
+            (2 * own_cells / cells + (all[rank].owned + all[rank].ghosts) / nodes) / 3; // a third is in vectors
         include(&plan.cells, own_cells, rank, ranks);
         include(&plan.dofs, all[rank].owned * grid.mesh->dim, rank, ranks);
         include(&plan.ghost_dofs, all[rank].ghosts * grid.mesh->dim, rank, ranks);

@@ -23,8 +23,8 @@ bool sb_check_index_range(const sb_grid *grid, int ranks, sb_error *error);
 // Collective: whether that much more fits into the memory of every node.
 bool sb_check_memory(sb_footprint footprint, sb_error *error);
 
-// Collective: both of these, and what the settings ask of PETSc.
-bool sb_solve_check(const sb_problem *problem, const sb_settings *settings, sb_error *error);
+// Collective: both of these, and what the settings ask of PETSc. `extra` bytes are for the output.
+bool sb_solve_check(const sb_problem *problem, const sb_settings *settings, double extra, sb_error *error);
 
 typedef struct {
     double low, mean, high; // over the ranks

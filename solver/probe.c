@@ -47,7 +47,8 @@ bool sb_probe_locate(const sb_space *space, const double point[3], sb_location *
         for (sb_index cell = part->cells.begin; cell < part->cells.end; cell++) {
             sb_location here = {.cell = cell};
             const double *vertices = sb_space_vertices(space, cell);
-            const double outside = near_box(space->dim, vertices, point) ? pull_back(space->dim, vertices, point, here.xi) : INFINITY;
+            const double outside =
+                near_box(space->dim, vertices, point) ? pull_back(space->dim, vertices, point, here.xi) : INFINITY;
             if (outside < best)
                 best = outside, *location = here;
         }

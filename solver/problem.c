@@ -25,7 +25,8 @@ static int fit(const sb_group *group, const char *name) {
 }
 
 // The group of cells, or of lower dimension, that fits best. Among boundaries, faces go before edges and points.
-static bool find_group(const sb_problem *problem, const char *name, int line, bool of_cells, int *found, sb_error *error) {
+static bool find_group(const sb_problem *problem, const char *name, int line, bool of_cells, int *found,
+                       sb_error *error) {
     const sb_mesh *mesh = problem->mesh;
     char known[400] = "", buffer[32];
     int best = 0, ties = 0;
@@ -40,13 +41,15 @@ static bool find_group(const sb_problem *problem, const char *name, int line, bo
             best = score, *found = g;
     }
     if (best == 0)
-        return FAIL_AT(line, "the mesh has no %s group '%s'; it has: %s", of_cells ? "cell" : "boundary", name, *known ? known : "none");
+        return FAIL_AT(line, "the mesh has no %s group '%s'; it has: %s", of_cells ? "cell" : "boundary", name,
+                       *known ? known : "none");
     if (ties > 0)
         return FAIL_AT(line, "'%s' fits several groups of the mesh; give the exact name or the number", name);
     bool used = false;
     for (const sb_element *e = mesh->elements; e < mesh->elements + mesh->n_elements; e++) {
         if (e->group == *found && e->cell < 0)
-            return FAIL_AT(line, "element %ld of the group '%s' is not a face, edge or corner of any cell", (long)e->number, name);
+            return FAIL_AT(line, "element %ld of the group '%s' is not a face, edge or corner of any cell",
+                           (long)e->number, name);
         used |= e->group == *found;
     }
     return used || FAIL_AT(line, "the group '%s' has no elements", name);
@@ -72,7 +75,8 @@ static bool assign_materials(sb_problem *problem, sb_error *error) {
                 continue;
             uint16_t *material = &problem->cell_material[e->cell];
             if (*material != NONE && *material != r)
-                return FAIL_AT(region->line, "cell %ld already has the material of line %d", (long)e->number, problem->regions[*material].line);
+                return FAIL_AT(region->line, "cell %ld already has the material of line %d", (long)e->number,
+                               problem->regions[*material].line);
             *material = (uint16_t)r;
         }
     }
@@ -82,9 +86,11 @@ static bool assign_materials(sb_problem *problem, sb_error *error) {
         char buffer[32];
         const char *label = e->group < 0 ? NULL : group_label(&mesh->groups[e->group], buffer);
         if (fallback == NONE && !label)
-            return FAIL_AT(problem->mesh_line, "cell %ld is in no group and has no material: add a [material] section", (long)e->number);
+            return FAIL_AT(problem->mesh_line, "cell %ld is in no group and has no material: add a [material] section",
+                           (long)e->number);
         if (fallback == NONE)
-            return FAIL_AT(problem->mesh_line, "the region '%s' (cell %ld) has no material: add [material %s]", label, (long)e->number, label);
+            return FAIL_AT(problem->mesh_line, "the region '%s' (cell %ld) has no material: add [material %s]", label,
+                           (long)e->number, label);
         problem->cell_material[e->cell] = (uint16_t)fallback;
     }
     return true;
@@ -103,7 +109,8 @@ static bool hold_element(sb_problem *problem, int b, const sb_element *element, 
     for (int entity = 0; entity < sb_power(3, dim); entity++) {
         bool within = true;
         for (int a = 0; a < dim; a++)
-            within &= sb_entity_digit(element->entity, a) == 1 || sb_entity_digit(element->entity, a) == sb_entity_digit(entity, a);
+            within &= sb_entity_digit(element->entity, a) == 1 ||
+                      sb_entity_digit(element->entity, a) == sb_entity_digit(entity, a);
         for (int c = 0; within && c < dim; c++) {
             uint8_t *holder = &problem->held_by[sb_mesh_entity_id(problem->mesh, element->cell, entity)][c];
             if (!boundary->prescribed[c])
@@ -126,8 +133,13 @@ static bool bind_boundary(sb_problem *problem, int b, sb_error *error) {
         !check_components(problem, boundary->line, "displacement", boundary->displacement_components, error) ||
         !check_components(problem, boundary->line, "traction", boundary->traction_components, error))
         return false;
+    for (const sb_boundary *earlier = problem->boundaries; earlier < boundary; earlier++)
+        if (earlier->mesh_group == boundary->mesh_group)
+            return FAIL_AT(boundary->line, "the group '%s' already has the section in line %d", boundary->group,
+                           earlier->line);
     if (boundary->traction_components && mesh->groups[boundary->mesh_group].dim != mesh->dim - 1)
-        return FAIL_AT(boundary->line, "a traction needs a group of %s, which '%s' is not", mesh->dim == 2 ? "edges" : "faces", boundary->group);
+        return FAIL_AT(boundary->line, "a traction needs a group of %s, which '%s' is not",
+                       mesh->dim == 2 ? "edges" : "faces", boundary->group);
     for (const sb_element *e = mesh->elements; e < mesh->elements + mesh->n_elements; e++)
         if (e->group == boundary->mesh_group && !hold_element(problem, b, e, error))
             return false;
@@ -145,9 +157,10 @@ bool sb_problem_bind(sb_problem *problem, sb_mesh *mesh, sb_error *error) {
         ok = check_components(problem, problem->probes[p].line, "point", problem->probes[p].components, error);
     const sb_index loose = ok ? sb_rigid_find_loose_cell(mesh, problem->held_by) : -1;
     if (loose >= 0)
-        return FAIL_AT(problem->n_boundaries ? problem->boundaries[0].line : problem->mesh_line,
-                       "nothing holds the body with cell %ld against rigid motion: prescribe more displacements in a [boundary]",
-                       (long)mesh->cells[loose].number);
+        return FAIL_AT(
+            problem->n_boundaries ? problem->boundaries[0].line : problem->mesh_line,
+            "nothing holds the body with cell %ld against rigid motion: prescribe more displacements in a [boundary]",
+            (long)mesh->cells[loose].number);
     return ok;
 }
 
@@ -155,7 +168,8 @@ static sb_mesh *open_mesh(const sb_problem *problem, sb_error *error) {
     sb_mesh *mesh = NULL;
     if (problem->mesh_builtin) {
         if (!(mesh = sb_mesh_builtin(problem->mesh_builtin)))
-            (void)FAIL_AT(problem->mesh_line, "unknown built-in mesh '%s'; there are: %s", problem->mesh_builtin, SB_BUILTIN_MESHES);
+            (void)FAIL_AT(problem->mesh_line, "unknown built-in mesh '%s'; there are: %s", problem->mesh_builtin,
+                          SB_BUILTIN_MESHES);
         return mesh;
     }
     char *path = sb_path_beside(problem->source, problem->mesh_file);
@@ -187,8 +201,9 @@ void sb_problem_destroy(sb_problem *problem) {
         free(problem->boundaries[b].group);
     for (int p = 0; p < problem->n_probes; p++)
         free(problem->probes[p].name);
-    void *arrays[] = {problem->source, problem->mesh_file, problem->mesh_builtin, problem->regions, problem->boundaries,
-                      problem->probes, problem->materials, problem->cell_material, problem->held_by};
+    void *arrays[] = {problem->source,    problem->mesh_file,     problem->mesh_builtin,
+                      problem->regions,   problem->boundaries,    problem->probes,
+                      problem->materials, problem->cell_material, problem->held_by};
     for (int i = 0; i < SB_LENGTH(arrays); i++)
         free(arrays[i]);
     sb_mesh_destroy(problem->mesh);

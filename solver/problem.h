@@ -38,7 +38,7 @@ typedef struct {
     sb_boundary *boundaries;
     sb_probe *probes;
     int body_force_components, body_force_line;
-    double body_force[3];                                        // per undeformed volume
+    double body_force[3];                                         // per undeformed volume
     void (*body_force_field)(const double x[3], double force[3]); // if set, in place of the constant
 
     // From sb_problem_bind:

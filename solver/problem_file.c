@@ -44,12 +44,13 @@ static bool check_keys(const parser *p, const char *const *keys) {
     return true;
 }
 
-// A comma between digits is doubtful beside other separators, as in "1,5, 0", and alone, as in "1,5" or in "1,5; 0"
-// once the comment is cut. It is not if a number has a point, or if what follows it is a plain 0.
+// A comma between digits is doubtful beside other separators, as in "1,5, 0" or "1,5; 0", and alone, as in "1,5". It is
+// not where the numbers have points, or alone before a plain 0.
 static bool may_have_decimal_comma(const char *text) {
-    const bool spaced = strpbrk(text, " \t"), alone = strchr(text, ',') == strrchr(text, ',') && !strchr(text, '.');
-    for (const char *c = text; (c = strchr(c, ',')); c++)
-        if (c > text && isdigit((unsigned char)c[-1]) && isdigit((unsigned char)c[1]) && (spaced || (alone && strcmp(c, ",0") != 0)))
+    const bool spaced = strpbrk(text, " \t;"), alone = strchr(text, ',') == strrchr(text, ',');
+    for (const char *c = text; !strchr(text, '.') && (c = strchr(c, ',')); c++)
+        if (c > text && isdigit((unsigned char)c[-1]) && isdigit((unsigned char)c[1]) &&
+            (spaced || (alone && strcmp(c, ",0") != 0)))
             return true;
     return false;
 }
@@ -81,7 +82,9 @@ static bool read_vector(const parser *p, const char *key, double value[3], bool 
     if (!entry)
         return true;
     if (may_have_decimal_comma(entry->value))
-        return FAIL_AT(entry->line, "%s = %s may hold a decimal comma: write decimal points, and ', ' between components", key, entry->value);
+        return FAIL_AT(entry->line,
+                       "%s = %s may hold a decimal comma: write decimal points, and ', ' between components", key,
+                       entry->value);
     char *copy = sb_format("%s", entry->value), *rest = copy;
     const bool commas = strchr(copy, ',');
     bool ok = true;
@@ -94,7 +97,8 @@ static bool read_vector(const parser *p, const char *key, double value[3], bool 
         if (c == 3)
             ok = FAIL_AT(entry->line, "%s has more than 3 components (is one of the commas a decimal comma?)", key);
         else if (!is_free && !sb_parse_double(word, &value[c]))
-            ok = FAIL_AT(entry->line, "component %d of %s, '%s', is not a number%s", c + 1, key, word, given ? " or 'free'" : "");
+            ok = FAIL_AT(entry->line, "component %d of %s, '%s', is not a number%s", c + 1, key, word,
+                         given ? " or 'free'" : "");
         else if (given)
             given[c] = !is_free;
     }
@@ -115,13 +119,15 @@ static bool read_mesh(const parser *p) {
 }
 
 static bool read_discretization(const parser *p) {
-    return check_keys(p, (const char *[]){"degree", NULL}) && read_integer(p, "degree", 1, SB_MAX_DEGREE, &p->problem->degree);
+    return check_keys(p, (const char *[]){"degree", NULL}) &&
+           read_integer(p, "degree", 1, SB_MAX_DEGREE, &p->problem->degree);
 }
 
 static bool read_load(const parser *p) {
     sb_problem *problem = p->problem;
     problem->body_force_line = find(p, "body_force") ? find(p, "body_force")->line : 0;
-    return check_keys(p, (const char *[]){"steps", "body_force", NULL}) && read_integer(p, "steps", 1, SB_MAX_STEPS, &problem->steps) &&
+    return check_keys(p, (const char *[]){"steps", "body_force", NULL}) &&
+           read_integer(p, "steps", 1, SB_MAX_STEPS, &problem->steps) &&
            read_vector(p, "body_force", problem->body_force, NULL, &problem->body_force_components);
 }
 
@@ -139,7 +145,8 @@ static bool read_law(const parser *p, sb_law *law) {
 static bool read_moduli(const parser *p, const sb_law_info *law, double moduli[SB_MODULI]) {
     const int line = p->section->line;
     double mu = NAN, young = NAN, nu = NAN, *own = moduli + SB_OWN_MODULI;
-    bool ok = read_number(p, "shear_modulus", &mu) && read_number(p, "youngs_modulus", &young) && read_number(p, "poisson_ratio", &nu);
+    bool ok = read_number(p, "shear_modulus", &mu) && read_number(p, "youngs_modulus", &young) &&
+              read_number(p, "poisson_ratio", &nu);
     for (int m = 0; ok && m < SB_MAX_OWN_MODULI && law->keys[m]; m++)
         own[m] = NAN, ok = read_number(p, law->keys[m], &own[m]);
     if (!ok)
@@ -151,9 +158,10 @@ static bool read_moduli(const parser *p, const sb_law_info *law, double moduli[S
     if (!isnan(mu) && !isnan(young))
         return FAIL_AT(line, "%s", "give shear_modulus or youngs_modulus, not both");
     if (mu <= 0 || young <= 0)
-        return FAIL_AT(find(p, mu <= 0 ? "shear_modulus" : "youngs_modulus")->line, "%s", "the modulus must be positive");
+        return FAIL_AT(find(p, mu <= 0 ? "shear_modulus" : "youngs_modulus")->line, "%s",
+                       "the modulus must be positive");
     mu = isnan(young) ? mu : young / (2 * (1 + nu));
-    const char *complaint = law->complete ? law->complete(&mu, own) : NULL;
+    const char *complaint = law->complete ? law->complete(nu, &mu, own) : NULL;
     if (complaint || isnan(mu))
         return FAIL_AT(line, "%s", complaint ? complaint : "the material needs a shear_modulus or a youngs_modulus");
     for (int m = 0; m < SB_MAX_OWN_MODULI; m++)
@@ -186,7 +194,8 @@ static bool read_boundary(const parser *p) {
         !read_vector(p, "traction", b.traction, NULL, &b.traction_components))
         return false;
     if (!*p->section->name || p->section->n_entries == 0)
-        return FAIL_AT(b.line, "%s", "a boundary needs a group, as in [boundary top], and a displacement or a traction");
+        return FAIL_AT(b.line, "%s",
+                       "a boundary needs a group, as in [boundary top], and a displacement or a traction");
     for (int c = 0; c < 3; c++)
         if (b.prescribed[c] && b.traction[c] != 0)
             return FAIL_AT(b.line, "the %c component has both a displacement and a traction", "xyz"[c]);
@@ -199,7 +208,8 @@ static bool read_boundary(const parser *p) {
 
 static bool read_probe(const parser *p) {
     sb_probe probe = {0};
-    if (!check_keys(p, (const char *[]){"point", NULL}) || !read_vector(p, "point", probe.point, NULL, &probe.components))
+    if (!check_keys(p, (const char *[]){"point", NULL}) ||
+        !read_vector(p, "point", probe.point, NULL, &probe.components))
         return false;
     if (probe.components == 0)
         return FAIL_AT(p->section->line, "%s", "a probe needs a point");
@@ -223,7 +233,8 @@ static bool read_section(const parser *p, const sb_ini *ini) {
     char list[100] = "";
     for (int k = 0; k < SB_LENGTH(kinds); k++) {
         if (strcasecmp(kinds[k].kind, section->kind) == 0)
-            return kinds[k].named || !*section->name ? kinds[k].read(p) : FAIL_AT(section->line, "[%s] takes no name", kinds[k].kind);
+            return kinds[k].named || !*section->name ? kinds[k].read(p)
+                                                     : FAIL_AT(section->line, "[%s] takes no name", kinds[k].kind);
         sb_list_append(list, sizeof list, kinds[k].kind);
     }
     return FAIL_AT(section->line, "unknown section [%s]; there are: %s", section->kind, list);

@@ -4,7 +4,9 @@
 
 #define PHASE_NAME(id, name) name,
 
-const char *sb_phase_name(sb_phase phase) { return (const char *const[]){SB_PHASES(PHASE_NAME)}[phase]; }
+const char *sb_phase_name(sb_phase phase) {
+    return (const char *const[]){SB_PHASES(PHASE_NAME)}[phase];
+}
 
 static void book(sb_profile *profile, const char *next) {
     const double now = sb_now();

@@ -37,22 +37,43 @@ static bool is_held(body *b, int dim) {
     return true;
 }
 
+// Cells that share a face move as one body.
+static sb_index *find_bodies(const sb_mesh *mesh) {
+    sb_index *sets = sb_sets_create(mesh->n_cells);
+    const int centre = sb_power(3, mesh->dim) / 2;
+    for (sb_index c = 0; c < mesh->n_cells; c++)
+        for (int face = 0; face < 2 * mesh->dim; face++)
+            sb_sets_join(sets, c,
+                         mesh->homes[c * SB_ENTITIES + centre + (face % 2 ? 1 : -1) * sb_power(3, face / 2)].cell);
+    return sets;
+}
+
+// A body is held by its prescribed components, and by the vertices that it shares with bodies that are held.
 sb_index sb_rigid_find_loose_cell(const sb_mesh *mesh, uint8_t (*held_by)[3]) {
     const int dim = mesh->dim;
-    sb_index *sets = sb_sets_create(mesh->n_cells), loose = -1;
-    for (sb_index c = 0; c < mesh->n_cells; c++)
-        for (int entity = 0; entity < sb_power(3, dim); entity++)
-            sb_sets_join(sets, c, mesh->homes[c * SB_ENTITIES + entity].cell);
+    sb_index *sets = find_bodies(mesh), loose = -1;
     body *bodies = sb_alloc(mesh->n_cells, sizeof *bodies); // at each body's first cell; the other pages stay untouched
-    for (sb_index c = 0; c < mesh->n_cells; c++)
-        for (int v = 0; v < 1 << dim; v++)
-            for (int component = 0; component < dim; component++) // held_by is set at an entity's home only
-                if (held_by[c * SB_ENTITIES + 2 * (v & 1) + 6 * (v >> 1 & 1) + 18 * (v >> 2)][component])
-                    add_component(&bodies[sb_sets_find(sets, c)], dim, mesh->vertices[mesh->cells[c].vertices[v]].x, component);
-    for (sb_index c = 0; c < mesh->n_cells && loose < 0; c++)
-        if (sets[c] == c && !is_held(&bodies[c], dim))
-            loose = c;
-    free(bodies);
-    free(sets);
+    bool *held = sb_alloc(mesh->n_cells, sizeof *held), *pinned = sb_alloc(mesh->n_vertices, sizeof *pinned);
+    for (bool progress = true; progress;) {
+        for (sb_index c = 0; c < mesh->n_cells; c++)
+            for (int v = 0; v < 1 << dim && !held[sb_sets_find(sets, c)]; v++) {
+                const sb_index vertex = mesh->cells[c].vertices[v],
+                               id = sb_mesh_entity_id(mesh, c, 2 * (v & 1) + 6 * (v >> 1 & 1) + 18 * (v >> 2));
+                for (int component = 0; component < dim; component++)
+                    if (pinned[vertex] || held_by[id][component])
+                        add_component(&bodies[sb_sets_find(sets, c)], dim, mesh->vertices[vertex].x, component);
+            }
+        progress = false, loose = -1;
+        for (sb_index c = 0; c < mesh->n_cells; c++) {
+            if (sets[c] == c && !held[c]) {
+                progress |= held[c] = is_held(&bodies[c], dim);
+                loose = held[c] ? loose : c;
+                bodies[c] = (body){0};
+            }
+            for (int v = 0; v < 1 << dim; v++)
+                pinned[mesh->cells[c].vertices[v]] |= held[sb_sets_find(sets, c)];
+        }
+    }
+    free(bodies), free(sets), free(held), free(pinned);
     return loose;
 }

@@ -2,7 +2,9 @@
 
 #define SOLVER_NAME(id, name) name,
 
-const char *sb_solver_name(sb_solver solver) { return (const char *const[]){SB_SOLVERS(SOLVER_NAME)}[solver]; }
+const char *sb_solver_name(sb_solver solver) {
+    return (const char *const[]){SB_SOLVERS(SOLVER_NAME)}[solver];
+}
 
 sb_settings sb_settings_default(sb_solver solver) {
     sb_settings settings = {

@@ -3,7 +3,8 @@
 
 #include "kernels/kernels.h"
 
-#define SB_SOLVERS(X) X(GMG, "gmg") X(GMG_PAPER, "gmg-paper") X(AMG_ML, "amg-ml") X(AMG_GAMG, "amg-gamg") X(AMG_HYPRE, "amg-hypre")
+#define SB_SOLVERS(X)                                                                                                  \
+    X(GMG, "gmg") X(GMG_PAPER, "gmg-paper") X(AMG_ML, "amg-ml") X(AMG_GAMG, "amg-gamg") X(AMG_HYPRE, "amg-hypre")
 
 #define SB_SOLVER_ENUMERATOR(id, name) SB_SOLVER_##id,
 typedef enum { SB_SOLVERS(SB_SOLVER_ENUMERATOR) SB_SOLVER_COUNT } sb_solver;
@@ -23,10 +24,10 @@ typedef struct {
 
     // Geometric multigrid
     sb_precision level_precision;
-    bool adaptive_coarsening; // in h and p, by the cells' shapes; otherwise in h alone, down to the coarse mesh
-    bool pointwise;           // the smoother inverts the diagonal, not its blocks
-    int smoother_degree;      // or 0, to choose for each level
-    int smoothing_steps;      // before and after the coarse correction
+    bool adaptive_coarsening;  // in h and p, by the cells' shapes; otherwise in h alone, down to the coarse mesh
+    bool pointwise;            // the smoother inverts the diagonal, not its blocks
+    int smoother_degree;       // or 0, to choose for each level
+    int smoothing_steps;       // before and after the coarse correction
     double smoothing_range[2]; // as multiples of the largest eigenvalue; the lower may be 0, to suit the degree
     int eigenvalue_iterations;
     sb_coarse_solver coarse_solver;

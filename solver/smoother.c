@@ -14,7 +14,9 @@ static const sb_level_kernels *kernels_of(const sb_smoother *smoother) {
 sb_smoother *sb_smoother_create(const sb_tangent *tangent, bool pointwise) {
     const sb_space *space = tangent->space;
     sb_smoother *smoother = sb_alloc(1, sizeof *smoother);
-    *smoother = (sb_smoother){.tangent = tangent, .pointwise = pointwise, .product = sb_vector_create(space, tangent->precision),
+    *smoother = (sb_smoother){.tangent = tangent,
+                              .pointwise = pointwise,
+                              .product = sb_vector_create(space, tangent->precision),
                               .spare = sb_vector_create(space, tangent->precision)};
     for (int s = 0; s < space->dim * (space->dim + 1) / 2; s++)
         smoother->inverse.entries[s] = sb_alloc_aligned(space->n_owned, sb_real_bytes(tangent->precision));
@@ -36,8 +38,9 @@ bool sb_smoother_update(sb_smoother *smoother, const double *u) {
     sb_tangent_diagonal(space, smoother->tangent->precision, u, smoother->product, smoother->spare);
     bool definite = true;
 #pragma omp parallel reduction(&& : definite)
-    definite = kernels_of(smoother)->invert_blocks(space->parts[omp_get_thread_num()].owned, smoother->product, smoother->spare,
-                                                   space->fixed, smoother->pointwise, &smoother->inverse);
+    definite =
+        kernels_of(smoother)->invert_blocks(space->parts[omp_get_thread_num()].owned, smoother->product,
+                                            smoother->spare, space->fixed, smoother->pointwise, &smoother->inverse);
     sb_vector_zero(space, smoother->tangent->precision, smoother->spare);
     return sb_all(definite);
 }
@@ -70,7 +73,8 @@ static double tridiagonal_eigenvalue(int n, const double *diagonal, const double
 bool sb_smoother_estimate(sb_smoother *smoother, int steps, double reduction, double *smallest, double *largest) {
     const sb_space *space = smoother->tangent->space;
     const sb_precision precision = smoother->tangent->precision;
-    void *r = sb_vector_create(space, precision), *p = sb_vector_create(space, precision), *z = smoother->spare, *q = smoother->product;
+    void *r = sb_vector_create(space, precision), *p = sb_vector_create(space, precision), *z = smoother->spare,
+         *q = smoother->product;
     double *diagonal = sb_alloc(steps + 1, sizeof *diagonal), *off_squared = sb_alloc(steps, sizeof *off_squared);
     // K times noise has the scale of the diagonal everywhere. Noise itself would hardly excite the stiff regions.
     sb_vector_noise(space, precision, 1, p);
@@ -119,8 +123,14 @@ void sb_smoother_apply(sb_smoother *smoother, const void *b, void **x, bool from
         apply_inverse(smoother, 1 / centre, b, *x);
     double rho = radius / centre;
     for (int k = from_zero; k < smoother->degree; k++) {
-        update u = {kernels_of(smoother), {.inverse = &smoother->inverse, .step = 1 / centre, .b = b, .x = *x, .product = smoother->product,
-                                           .next = smoother->spare, .previous_is_zero = k == from_zero}};
+        update u = {kernels_of(smoother),
+                    {.inverse = &smoother->inverse,
+                     .step = 1 / centre,
+                     .b = b,
+                     .x = *x,
+                     .product = smoother->product,
+                     .next = smoother->spare,
+                     .previous_is_zero = k == from_zero}};
         if (k > 0) {
             u.step.step = 2 / (2 * centre - radius * rho);
             u.step.momentum = rho * radius * u.step.step / 2;

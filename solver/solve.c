@@ -8,8 +8,8 @@
 #include "solver/tangent.h"
 #include "solver/vector.h"
 
-// A load step may be halved down to one tick. With a bound on the failures too, a hopeless solve always ends.
-enum { TICKS = 1024, MAX_FAILURES_PER_STEP = 24, MEMORY = 4 };
+// A load step may be halved down to one tick, so a hopeless solve always ends.
+enum { TICKS = 256, MEMORY = 4 };
 
 // The last equilibria, the newest first. The undeformed state is one of them, and needs no vector.
 typedef struct {
@@ -53,7 +53,7 @@ typedef struct {
 static const char *take_step(stepper *s, int step, sb_solution *solution) {
     const bool exact = s->newton->settings.exact_newton;
     const char *failure = NULL;
-    for (int done = 0, failures = 0; done < TICKS;) {
+    for (int done = 0; done < TICKS;) {
         const int next = SB_MIN(done + s->stride, TICKS);
         const double load = (step + (double)next / TICKS) / s->space->problem->steps;
         const int points = failure ? 1 : s->path.count; // a predictor may be what failed
@@ -67,10 +67,11 @@ static const char *take_step(stepper *s, int step, sb_solution *solution) {
             remember(s->space, &s->path, exact ? 1 : MEMORY, load, s->u);
             done = next;
             s->stride = SB_MIN(s->stride << first_try, TICKS);
-        } else if (exact || next - done == 1 || ++failures == MAX_FAILURES_PER_STEP) {
+        } else if (exact || (next - done == 1 && points == 1)) {
             return failure;
         } else {
-            s->stride = (next - done) / 2;
+            s->stride = SB_MAX((next - done) / 2, 1);
+            sb_linear_distrust(s->newton->linear);
             solution->halvings++;
         }
     }
@@ -113,12 +114,14 @@ static void collect(const stepper *s, const sb_location *locations, sb_solution 
     for (int p = 0; p < problem->n_probes; p++)
         sb_probe_evaluate(space, &locations[p], s->u, solution->displacements[p]);
     solution->newton_iterations = newton->iterations, solution->linear_solves = newton->linear_solves;
-    solution->cg_iterations = newton->cg_iterations, solution->preconditioner_updates = sb_linear_updates(newton->linear);
-    solution->variant = sb_variant_resolve(newton->settings.variant, problem, problem->degree);
+    solution->cg_iterations = newton->cg_iterations,
+    solution->preconditioner_updates = sb_linear_updates(newton->linear);
+    solution->variant = sb_variant_resolve(newton->settings.variant, problem);
     solution->n_levels = sb_linear_describe(newton->linear, solution->levels, &solution->coarse_solver);
 }
 
-bool sb_solve(const sb_problem *problem, const sb_settings *settings, const sb_observer *observer, sb_solution *solution, sb_error *error) {
+bool sb_solve(const sb_problem *problem, const sb_settings *settings, const sb_observer *observer,
+              sb_solution *solution, sb_error *error) {
     *solution = (sb_solution){0};
     if (!sb_variant_check(settings->variant, problem, error))
         return false;
@@ -129,9 +132,12 @@ bool sb_solve(const sb_problem *problem, const sb_settings *settings, const sb_o
     bool ok = true;
     for (int p = 0; ok && p < problem->n_probes; p++)
         ok = sb_probe_locate(space, problem->probes[p].point, &locations[p]) ||
-             SB_FAIL(error, "%s:%d: the probe '%s' is outside the body", problem->source, problem->probes[p].line, problem->probes[p].name);
+             SB_FAIL(error, "%s:%d: the probe '%s' is outside the body", problem->source, problem->probes[p].line,
+                     problem->probes[p].name);
     if (ok) {
-        stepper s = {space, observer, sb_newton_create(space, settings), {.count = 1}, sb_vector_create(space, SB_DOUBLE), TICKS};
+        stepper s = {
+            space, observer, sb_newton_create(space, settings), {.count = 1}, sb_vector_create(space, SB_DOUBLE),
+            TICKS};
         s.newton->report = observer->iteration, s.newton->context = observer->context;
         ok = follow_load(&s, solution, error);
         if (ok)

@@ -76,13 +76,15 @@ static void fill_cells(sb_space *space, const sb_part *part, const sb_draft *dra
     sb_chart chart = {.grid = &space->grid};
     for (sb_index cell = part->cells.begin; cell < part->parents.end; cell++) {
         const bool idle = cell >= part->cells.end && cell < part->padded.end;
-        const sb_index from = draft->order[cell >= part->parents.begin ? draft->n_own + cell - part->parents.begin
-                                                                       : SB_MIN(cell, part->cells.end - 1) - part->cells.begin];
+        const sb_index from =
+            draft->order[cell >= part->parents.begin ? draft->n_own + cell - part->parents.begin
+                                                     : SB_MIN(cell, part->cells.end - 1) - part->cells.begin];
         space->places[cell] = draft->cells[from];
         ((uint16_t *)space->cells.material)[cell] = space->problem->cell_material[draft->cells[from].coarse];
         sb_chart_vertices(&chart, draft->cells[from], (double *)sb_space_vertices(space, cell));
         for (int a = 0; a < space->cell_nodes; a++) {
-            const sb_index node = idle ? part->ghosts.end - 1 : draft->nodes[draft->cell_nodes[(size_t)from * space->cell_nodes + a]].index;
+            const sb_index node = idle ? part->ghosts.end - 1
+                                       : draft->nodes[draft->cell_nodes[(size_t)from * space->cell_nodes + a]].index;
             nodes[sb_node_slot(space->cell_nodes, cell, a)] = node * space->dim;
         }
     }
@@ -120,13 +122,15 @@ sb_space *sb_space_create(const sb_problem *problem, sb_grid grid, const sb_spac
     sb_space *space = sb_alloc(1, sizeof *space);
     if (grid.coarsen)
         grid.coarsen = memcpy(sb_alloc(grid.mesh->n_sheets, 1), grid.coarsen, grid.mesh->n_sheets);
-    *space = (sb_space){.problem = problem, .grid = grid, .dim = grid.mesh->dim, .n_parts = sb_threads(), .profile = profile};
+    *space = (sb_space){
+        .problem = problem, .grid = grid, .dim = grid.mesh->dim, .n_parts = sb_threads(), .profile = profile};
     sb_basis_init(&space->basis, grid.degree);
     space->cell_nodes = sb_power(space->basis.n, space->dim);
     space->global_cells = sb_grid_cells(&grid), space->global_dofs = space->dim * sb_grid_nodes(&grid);
     space->parts = sb_alloc(space->n_parts, sizeof *space->parts);
 
-    builder b = {space, sb_stretch_share(sb_grid_curve(&grid), sb_rank(), sb_ranks()), sb_alloc(space->n_parts, sizeof(sb_draft))};
+    builder b = {space, sb_stretch_share(sb_grid_curve(&grid), sb_rank(), sb_ranks()),
+                 sb_alloc(space->n_parts, sizeof(sb_draft))};
 #pragma omp parallel
     {
         const int t = omp_get_thread_num();
@@ -167,7 +171,8 @@ void sb_space_destroy(sb_space *space) {
 
 void sb_space_node_position(const sb_space *space, sb_index cell, int node, double x[3]) {
     const int n = space->basis.n;
-    const double xi[3] = {space->basis.nodes[node % n], space->basis.nodes[node / n % n], space->basis.nodes[node / n / n]};
+    const double xi[3] = {space->basis.nodes[node % n], space->basis.nodes[node / n % n],
+                          space->basis.nodes[node / n / n]};
     sb_matrix3 jacobian;
     sb_reference_map(space->dim, sb_space_vertices(space, cell), xi, x, jacobian);
 }

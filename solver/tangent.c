@@ -7,28 +7,33 @@
 #include "solver/vector.h"
 
 // The winners of the `tangent` benchmarks; docs/performance.md has the figures.
-sb_variant sb_variant_resolve(sb_variant variant, const sb_problem *problem, int degree) {
+sb_variant sb_variant_resolve(sb_variant variant, const sb_problem *problem) {
     if (variant != SB_VARIANT_AUTO)
         return variant;
     if (!sb_problem_is_neo_hookean(problem))
         return problem->mesh->dim == 2 ? SB_VARIANT_tensor4_ns : SB_VARIANT_tensor4;
-    (void)degree;
     return problem->mesh->dim == 2 ? SB_VARIANT_jacobian : SB_VARIANT_tensor2;
 }
 
 bool sb_variant_check(sb_variant variant, const sb_problem *problem, sb_error *error) {
     return variant == SB_VARIANT_AUTO || sb_variant_takes_any_material(variant) || sb_problem_is_neo_hookean(problem) ||
-           SB_FAIL(error, "the tangent %s is written for neo-hookean alone, and %s has another model: use tensor4, tensor4-ns or auto",
+           SB_FAIL(error,
+                   "the tangent %s is written for neo-hookean alone, and %s has another model: use tensor4, tensor4-ns "
+                   "or auto",
                    sb_variant_name(variant), problem->source);
 }
 
 sb_tangent *sb_tangent_create(const sb_space *space, sb_variant variant, sb_precision precision) {
-    variant = sb_variant_resolve(variant, space->problem, space->grid.degree);
+    variant = sb_variant_resolve(variant, space->problem);
     const sb_tangent_kernel *kernel = sb_tangent_kernel_find(variant, space->dim, space->grid.degree, precision);
     if (!kernel)
         sb_abort("this build leaves out the tangent %s at degree %d", sb_variant_name(variant), space->grid.degree);
     sb_tangent *tangent = sb_alloc(1, sizeof *tangent);
-    *tangent = (sb_tangent){space, variant, precision, kernel, sb_alloc_aligned(space->n_cells / sb_lanes(precision), kernel->batch_bytes),
+    *tangent = (sb_tangent){space,
+                            variant,
+                            precision,
+                            kernel,
+                            sb_alloc_aligned(space->n_cells / sb_lanes(precision), kernel->batch_bytes),
                             kernel->reads_state ? sb_vector_create(space, precision) : NULL};
     return tangent;
 }
@@ -79,8 +84,13 @@ static void apply_cells(void *context, int thread, sb_range cells, const sb_look
 
 void sb_tangent_apply(const sb_tangent *tangent, void *src, void *dst, const sb_epilogue *epilogue) {
     product p = {tangent->space, tangent, tangent->state, src, dst};
-    sb_loop_run(tangent->space, &(sb_loop){.precision = tangent->precision, .src = src, .dst = dst, .state = tangent->state, .cells = apply_cells,
-                                           .context = &p, .epilogue = epilogue ? *epilogue : (sb_epilogue){0}});
+    sb_loop_run(tangent->space, &(sb_loop){.precision = tangent->precision,
+                                           .src = src,
+                                           .dst = dst,
+                                           .state = tangent->state,
+                                           .cells = apply_cells,
+                                           .context = &p,
+                                           .epilogue = epilogue ? *epilogue : (sb_epilogue){0}});
 }
 
 static void reference_cells(void *context, int thread, sb_range cells, const sb_lookahead *ahead) {
@@ -91,10 +101,12 @@ static void reference_cells(void *context, int thread, sb_range cells, const sb_
 
 void sb_tangent_apply_reference(const sb_space *space, const double *u, double *src, double *dst) {
     product p = {space, NULL, u, src, dst};
-    sb_loop_run(space, &(sb_loop){.precision = SB_DOUBLE, .src = src, .dst = dst, .cells = reference_cells, .context = &p});
+    sb_loop_run(space,
+                &(sb_loop){.precision = SB_DOUBLE, .src = src, .dst = dst, .cells = reference_cells, .context = &p});
 }
 
-void sb_tangent_diagonal(const sb_space *space, sb_precision precision, const double *u, void *diagonal, void *off_diagonal) {
+void sb_tangent_diagonal(const sb_space *space, sb_precision precision, const double *u, void *diagonal,
+                         void *off_diagonal) {
     sb_diagonal_kernel *kernel = sb_diagonal_kernel_find(space->dim, space->grid.degree, precision);
     void *state = convert_state(space, precision, u, NULL);
     sb_vector_zero(space, precision, diagonal);

@@ -14,7 +14,7 @@ typedef struct {
 } sb_tangent;
 
 // The fastest variant that the problem's materials allow, if `variant` is SB_VARIANT_AUTO.
-sb_variant sb_variant_resolve(sb_variant variant, const sb_problem *problem, int degree);
+sb_variant sb_variant_resolve(sb_variant variant, const sb_problem *problem);
 
 // Whether the variant can run the problem's materials.
 bool sb_variant_check(sb_variant variant, const sb_problem *problem, sb_error *error);
@@ -29,7 +29,8 @@ void sb_tangent_linearize(sb_tangent *tangent, const double *u);
 void sb_tangent_apply(const sb_tangent *tangent, void *src, void *dst, const sb_epilogue *epilogue);
 
 // The diagonal blocks of K(u), as sb_diagonal_kernel lays them out.
-void sb_tangent_diagonal(const sb_space *space, sb_precision precision, const double *u, void *diagonal, void *off_diagonal);
+void sb_tangent_diagonal(const sb_space *space, sb_precision precision, const double *u, void *diagonal,
+                         void *off_diagonal);
 
 // dst = K(u) src by the plain reference.
 void sb_tangent_apply_reference(const sb_space *space, const double *u, double *src, double *dst);

@@ -26,7 +26,9 @@ struct sb_transfer {
 
 static share share_of(const sb_transfer *transfer, sb_cell cell, int axis) {
     const int length = sb_grid_coarsening(&transfer->fine->grid, cell.coarse, axis);
-    return length == sb_grid_coarsening(&transfer->coarse->grid, cell.coarse, axis) ? WHOLE : (share)(cell.origin[axis] >> length & 1);
+    return length == sb_grid_coarsening(&transfer->coarse->grid, cell.coarse, axis)
+               ? WHOLE
+               : (share)(cell.origin[axis] >> length & 1);
 }
 
 static void init_embedding(sb_embedding *embedding, const sb_basis *fine, const sb_basis *coarse, int pieces) {
@@ -60,7 +62,8 @@ static size_t find_patches(sb_transfer *transfer, int thread, sb_index *patch_of
     size_t length = 0;
     for (sb_index cell = fine->parts[thread].cells.begin; cell < fine->parts[thread].cells.end; cell++) {
         const sb_cell place = fine->places[cell];
-        const sb_index parent = transfer->parent[cell] = sb_map_find(&cell_at, sb_grid_position(&coarse->grid, sb_grid_parent(&coarse->grid, place)));
+        const sb_index parent = transfer->parent[cell] =
+            sb_map_find(&cell_at, sb_grid_position(&coarse->grid, sb_grid_parent(&coarse->grid, place)));
         if (patch_of[parent] >= 0)
             continue;
         sb_patch patch = {.start = length};
@@ -136,13 +139,15 @@ void sb_transfer_destroy(sb_transfer *transfer) {
 void sb_transfer_prolongate(const sb_transfer *transfer, sb_precision precision, void *coarse, void *fine) {
     sb_vector_import(transfer->coarse, precision, coarse);
 #pragma omp parallel
-    sb_level_kernels_find(transfer->fine->dim, precision)->prolongate(&transfer->patches[omp_get_thread_num()], coarse, fine);
+    sb_level_kernels_find(transfer->fine->dim, precision)
+        ->prolongate(&transfer->patches[omp_get_thread_num()], coarse, fine);
 }
 
 void sb_transfer_restrict(const sb_transfer *transfer, sb_precision precision, const void *fine, void *coarse) {
     sb_vector_zero(transfer->coarse, precision, coarse);
 #pragma omp parallel
-    sb_level_kernels_find(transfer->fine->dim, precision)->restrict_(&transfer->patches[omp_get_thread_num()], fine, coarse);
+    sb_level_kernels_find(transfer->fine->dim, precision)
+        ->restrict_(&transfer->patches[omp_get_thread_num()], fine, coarse);
     sb_vector_export(transfer->coarse, precision, coarse);
     sb_vector_zero_fixed(transfer->coarse, precision, coarse);
 }
@@ -171,7 +176,8 @@ static void sample_cell(const sb_transfer *transfer, sb_index cell, const double
     for (int z = s[2]->first; z < s[2]->first + s[2]->count; z++)
         for (int y = s[1]->first; y < s[1]->first + s[1]->count; y++)
             for (int x = s[0]->first; x < s[0]->first + s[0]->count; x++, values++) {
-                const sb_index at = sb_space_node(transfer->coarse, transfer->parent[cell], (z * coarse_n + y) * coarse_n + x) * dim;
+                const sb_index at =
+                    sb_space_node(transfer->coarse, transfer->parent[cell], (z * coarse_n + y) * coarse_n + x) * dim;
                 for (int k = 0; k < dim; k++)
                     sum[at + k] += (*values)[k];
                 hits[at]++;

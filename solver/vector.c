@@ -7,7 +7,9 @@
 #include "base/parallel.h"
 #include "kernels/level_kernels.h"
 
-static const sb_part *my_part(const sb_space *space) { return &space->parts[omp_get_thread_num()]; }
+static const sb_part *my_part(const sb_space *space) {
+    return &space->parts[omp_get_thread_num()];
+}
 
 void *sb_vector_create(const sb_space *space, sb_precision precision) {
     void *x = sb_alloc_aligned((size_t)space->n_nodes * space->dim, sb_real_bytes(precision));
@@ -49,7 +51,8 @@ void sb_vector_copy(const sb_space *space, sb_precision precision, const void *x
 #pragma omp parallel
     {
         const sb_range nodes = my_part(space)->owned;
-        memcpy((char *)y + nodes.begin * node_bytes, (const char *)x + nodes.begin * node_bytes, (nodes.end - nodes.begin) * node_bytes);
+        memcpy((char *)y + nodes.begin * node_bytes, (const char *)x + nodes.begin * node_bytes,
+               (nodes.end - nodes.begin) * node_bytes);
     }
 }
 
@@ -61,13 +64,16 @@ void sb_vector_combine(const sb_space *space, sb_precision precision, double a, 
 double sb_vector_dot(const sb_space *space, sb_precision precision, const void *x, const void *y) {
     sb_partial_sums *partial = sb_partial_sums_create(space);
 #pragma omp parallel
-    partial[omp_get_thread_num()].terms[0] = sb_level_kernels_find(space->dim, precision)->dot(my_part(space)->owned, x, y);
+    partial[omp_get_thread_num()].terms[0] =
+        sb_level_kernels_find(space->dim, precision)->dot(my_part(space)->owned, x, y);
     double sum;
     sb_partial_sums_reduce(space, partial, 1, &sum);
     return sum;
 }
 
-double sb_vector_norm(const sb_space *space, const double *x) { return sqrt(sb_vector_dot(space, SB_DOUBLE, x, x)); }
+double sb_vector_norm(const sb_space *space, const double *x) {
+    return sqrt(sb_vector_dot(space, SB_DOUBLE, x, x));
+}
 
 void sb_vector_from_double(const sb_space *space, sb_precision precision, double factor, const double *x, void *y) {
 #pragma omp parallel
@@ -109,7 +115,8 @@ void sb_vector_export(const sb_space *space, sb_precision precision, void *x) {
 }
 
 sb_partial_sums *sb_partial_sums_create(const sb_space *space) {
-    return memset(sb_alloc_aligned(space->n_parts, sizeof(sb_partial_sums)), 0, space->n_parts * sizeof(sb_partial_sums));
+    return memset(sb_alloc_aligned(space->n_parts, sizeof(sb_partial_sums)), 0,
+                  space->n_parts * sizeof(sb_partial_sums));
 }
 
 void sb_partial_sums_reduce(const sb_space *space, sb_partial_sums *partial, int n, double *sums) {

@@ -1,4 +1,5 @@
-// Vectors on a space, in either precision. Operations act on the owned nodes, each thread on its own, and are collective.
+// Vectors on a space, in either precision. Operations act on the owned nodes, each thread on its own, and are
+// collective.
 #pragma once
 
 #include "base/memory.h"
@@ -11,7 +12,8 @@ void sb_vector_zero_nodes(const sb_space *space, sb_precision precision, sb_rang
 void sb_vector_zero(const sb_space *space, sb_precision precision, void *x);                       // with the ghosts
 void sb_vector_zero_fixed(const sb_space *space, sb_precision precision, void *x);
 void sb_vector_copy(const sb_space *space, sb_precision precision, const void *x, void *y);
-void sb_vector_combine(const sb_space *space, sb_precision precision, double a, const void *x, double b, void *y); // y = a x + b y
+void sb_vector_combine(const sb_space *space, sb_precision precision, double a, const void *x, double b,
+                       void *y); // y = a x + b y
 double sb_vector_dot(const sb_space *space, sb_precision precision, const void *x, const void *y);
 double sb_vector_norm(const sb_space *space, const double *x);
 

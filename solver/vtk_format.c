@@ -4,11 +4,15 @@
 
 // Version 1.0 is the newest that meshio reads, and determines the order of a hexahedron's vertical edges.
 void sb_vtk_begin(FILE *file, const char *type) {
-    fprintf(file, "<?xml version=\"1.0\"?>\n<VTKFile type=\"%s\" version=\"1.0\" byte_order=\"%s\" header_type=\"UInt64\">\n<%s>\n",
+    fprintf(file,
+            "<?xml version=\"1.0\"?>\n<VTKFile type=\"%s\" version=\"1.0\" byte_order=\"%s\" "
+            "header_type=\"UInt64\">\n<%s>\n",
             type, __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian", type);
 }
 
-void sb_vtk_end(FILE *file, const char *type) { fprintf(file, "</%s>\n</VTKFile>\n", type); }
+void sb_vtk_end(FILE *file, const char *type) {
+    fprintf(file, "</%s>\n</VTKFile>\n", type);
+}
 
 // The length and the data, as one stream of base64.
 static void write_encoded(FILE *file, const unsigned char *data, uint64_t bytes) {
@@ -17,7 +21,9 @@ static void write_encoded(FILE *file, const unsigned char *data, uint64_t bytes)
     for (size_t i = 0; i < total; i += 3) {
         uint32_t triple = 0;
         for (size_t k = i; k < i + 3; k++)
-            triple = triple << 8 | (k < sizeof bytes ? ((const unsigned char *)&bytes)[k] : k < total ? data[k - sizeof bytes] : 0);
+            triple = triple << 8 | (k < sizeof bytes ? ((const unsigned char *)&bytes)[k]
+                                    : k < total      ? data[k - sizeof bytes]
+                                                     : 0);
         for (size_t k = 0; k < 4; k++)
             putc_unlocked(i + k <= total ? alphabet[triple >> (18 - 6 * k) & 63] : '=', file);
     }

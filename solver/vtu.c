@@ -13,15 +13,23 @@
 enum { POINTS, DISPLACEMENT, JACOBIAN, VON_MISES, MATERIAL, RANK, CONNECTIVITY, OFFSETS, TYPES, ARRAYS };
 
 static const sb_vtk_array arrays[ARRAYS] = {
-    {"Points", "Points", "Float64", 3, 8},       {"PointData", "displacement", "Float64", 3, 8},
-    {"PointData", "J", "Float64", 1, 8},         {"PointData", "von_mises", "Float64", 1, 8},
-    {"CellData", "material", "Int32", 1, 4},     {"CellData", "rank", "Int32", 1, 4},
-    {"Cells", "connectivity", "Int64", 1, 8},    {"Cells", "offsets", "Int64", 1, 8},
+    {"Points", "Points", "Float64", 3, 8},    {"PointData", "displacement", "Float64", 3, 8},
+    {"PointData", "J", "Float64", 1, 8},      {"PointData", "von_mises", "Float64", 1, 8},
+    {"CellData", "material", "Int32", 1, 4},  {"CellData", "rank", "Int32", 1, 4},
+    {"Cells", "connectivity", "Int64", 1, 8}, {"Cells", "offsets", "Int64", 1, 8},
     {"Cells", "types", "UInt8", 1, 1},
 };
 
 static size_t tuples(int array, size_t cells, size_t points) {
     return array <= VON_MISES || array == CONNECTIVITY ? points : cells;
+}
+
+double sb_vtu_bytes(const sb_grid *grid) {
+    double per_cell = 0;
+    for (int a = 0; a < ARRAYS; a++)
+        per_cell +=
+            (double)tuples(a, 1, sb_power(grid->degree + 1, grid->mesh->dim)) * arrays[a].components * arrays[a].bytes;
+    return per_cell * sb_grid_cells(grid);
 }
 
 // Of the Cauchy stress tau / J. In plane strain tau_zz is what the 3D law gives with no strain along z.
@@ -38,7 +46,8 @@ static double von_mises(const sb_response *response, const sb_response *spatial,
     return sqrt(1.5 * sum) / j;
 }
 
-static void sample_cell(const sb_space *space, const sb_basis *even, sb_index cell, const double *u, size_t first, void *data[ARRAYS]) {
+static void sample_cell(const sb_space *space, const sb_basis *even, sb_index cell, const double *u, size_t first,
+                        void *data[ARRAYS]) {
     const int dim = space->dim, n = even->n;
     const sb_material *material = &space->cells.materials[space->cells.material[cell]];
     sb_vector3 nodal[SB_MAX_CELL_NODES], values[SB_MAX_CELL_NODES];
@@ -75,7 +84,8 @@ static void sample_cell(const sb_space *space, const sb_basis *even, sb_index ce
 static void write_piece(FILE *file, const sb_space *space, const double *u) {
     sb_basis even = space->basis; // with evenly spaced points in place of Gauss's
     for (int q = 0; q < even.n; q++)
-        sb_basis_evaluate(&space->basis, even.points[q] = (double)q / (even.n - 1), even.values[q], even.derivatives[q]);
+        sb_basis_evaluate(&space->basis, even.points[q] = (double)q / (even.n - 1), even.values[q],
+                          even.derivatives[q]);
     size_t cells = 0;
     for (int t = 0; t < space->n_parts; t++)
         cells += space->parts[t].cells.end - space->parts[t].cells.begin;
@@ -126,7 +136,8 @@ static void write_collection(FILE *file, const sb_vtu_series *series) {
 bool sb_vtu_write(sb_vtu_series *series, const sb_space *space, const double *u, double load, sb_error *error) {
     SB_APPEND(series->loads, series->steps, load);
     char *paths[] = {sb_format("%s/step-%04d-%04d.vtu", series->folder, series->steps, sb_rank()),
-                     sb_format("%s/step-%04d.pvtu", series->folder, series->steps), sb_format("%s/solution.pvd", series->folder)};
+                     sb_format("%s/step-%04d.pvtu", series->folder, series->steps),
+                     sb_format("%s/solution.pvd", series->folder)};
     bool ok = true;
     for (int i = 0; i < SB_LENGTH(paths); i++) { // in this order, a file never names one that is missing
         sb_output output;

@@ -26,4 +26,6 @@ static int run_groups(int argc, char **argv, const sb_binding *binding, sb_error
     return failed ? SB_EXIT_VERDICT : SB_EXIT_SUCCESS;
 }
 
-int main(int argc, char **argv) { return sb_command_run(run_groups, true, argc, argv, 0); }
+int main(int argc, char **argv) {
+    return sb_command_run(run_groups, true, argc, argv, 0);
+}

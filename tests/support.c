@@ -71,6 +71,8 @@ sb_solution solve(const sb_problem *problem, sb_settings settings, sb_observer o
 }
 
 const char *two_materials(int dim) {
-#define MATERIALS "[material a]\nshear_modulus = 1\npoisson_ratio = 0.3\n[material b]\nshear_modulus = 7\npoisson_ratio = 0.1\n"
-    return dim == 2 ? MATERIALS "[boundary x0]\ndisplacement = 0, 0\n" : MATERIALS "[boundary x0]\ndisplacement = 0, 0, 0\n";
+#define MATERIALS                                                                                                      \
+    "[material a]\nshear_modulus = 1\npoisson_ratio = 0.3\n[material b]\nshear_modulus = 7\npoisson_ratio = 0.1\n"
+    return dim == 2 ? MATERIALS "[boundary x0]\ndisplacement = 0, 0\n"
+                    : MATERIALS "[boundary x0]\ndisplacement = 0, 0, 0\n";
 }

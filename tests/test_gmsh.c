@@ -14,10 +14,11 @@ static sb_mesh *parse(const char *text, size_t size, sb_error *error) {
     return mesh;
 }
 
-static const char version_4[] = "$MeshFormat\r\n4.1 0 8\r\n$EndMeshFormat\r\n$PhysicalNames\r\n1\r\n2 7 \"soft part\"\r\n$EndPhysicalNames\r\n"
-                                "$Entities\n0 0 1 0\n1 0 0 0 2 1 0 2 7 8 0\n$EndEntities\n$Comments\nby hand\n$EndComments\n"
-                                "$nodes\n1 6 1 6\n2 1 0 6\n1\n2\n3\n4\n5\n6\n0 0 0\n1 0 0 # a note\n2 0 0\n0 1 0\n1 1 0\n2 1 0\n$endnodes\n"
-                                "$Elements\n1 2 1 2\n2 1 3 2\n1 1 2 5 4\n2 5 6 3 2\n$EndElements";
+static const char version_4[] =
+    "$MeshFormat\r\n4.1 0 8\r\n$EndMeshFormat\r\n$PhysicalNames\r\n1\r\n2 7 \"soft part\"\r\n$EndPhysicalNames\r\n"
+    "$Entities\n0 0 1 0\n1 0 0 0 2 1 0 2 7 8 0\n$EndEntities\n$Comments\nby hand\n$EndComments\n"
+    "$nodes\n1 6 1 6\n2 1 0 6\n1\n2\n3\n4\n5\n6\n0 0 0\n1 0 0 # a note\n2 0 0\n0 1 0\n1 1 0\n2 1 0\n$endnodes\n"
+    "$Elements\n1 2 1 2\n2 1 3 2\n1 1 2 5 4\n2 5 6 3 2\n$EndElements";
 
 TEST(both_versions_give_two_joined_cells) {
     const char *const texts[] = {GOOD CELLS(SECOND), GOOD CELLS("2 3 0 50 9000000000 30 20"), version_4};
@@ -68,8 +69,27 @@ TEST(mistakes_are_named_with_their_line_or_cell) {
     }
 }
 
+TEST(a_part_on_a_hinge_is_not_held) {
+    const char *text = HEAD "$Nodes\n7\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n5 2 1 0\n6 2 2 0\n7 1 2 0\n$EndNodes\n"
+                            "$Elements\n4\n1 3 0 1 2 3 4\n2 3 0 3 5 6 7\n3 1 1 1 1 4\n4 15 1 2 6\n$EndElements\n";
+    const char *const supports[] = {"", "[boundary 2]\ndisplacement = 0, free\n", "[boundary 2]\ntraction = 1, 0\n"};
+    const char *const errors[] = {"nothing holds the body with cell 2", "", "a traction needs a group of edges"};
+    for (int s = 0; s < SB_LENGTH(supports); s++) {
+        sb_error error = {{0}};
+        char *ini = sb_format(
+            "[mesh]\nfile = m\n[material]\nshear_modulus = 1\npoisson_ratio = 0\n[boundary 1]\ndisplacement = 0, 0\n%s",
+            supports[s]);
+        sb_problem *problem = sb_problem_parse("p.ini", ini, &error);
+        assert_true(sb_problem_bind(problem, parse(text, strlen(text), &error), &error) == !*errors[s]);
+        assert_contains(error.message, errors[s]);
+        sb_problem_destroy(problem);
+        free(ini);
+    }
+}
+
 int test_gmsh(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(both_versions_give_two_joined_cells), cmocka_unit_test(every_truncation_is_refused),
-                                       cmocka_unit_test(mistakes_are_named_with_their_line_or_cell)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(both_versions_give_two_joined_cells), cmocka_unit_test(every_truncation_is_refused),
+        cmocka_unit_test(a_part_on_a_hinge_is_not_held), cmocka_unit_test(mistakes_are_named_with_their_line_or_cell)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,13 +4,16 @@
 #include "tests/support.h"
 
 TEST(the_counts_are_those_of_the_papers_tables) {
-    static const double rows[][5] = { // dimension, degree, refinement, cells, DoFs
-        {2, 1, 7, 1441792, 2887680}, {2, 2, 6, 360448, 2887680}, {2, 3, 5, 90112, 1625088},  {2, 4, 5, 90112, 2887680},
-        {2, 5, 5, 90112, 4510720},   {2, 6, 4, 22528, 1625088},  {2, 7, 4, 22528, 2211328},  {2, 8, 4, 22528, 2887680},
-        {3, 1, 4, 1441792, 4442880}, {3, 2, 3, 180224, 4442880}, {3, 3, 2, 22528, 1891008},  {3, 4, 2, 22528, 4442880},
+    static const double rows[][5] = {
+        // dimension, degree, refinement, cells, DoFs
+        {2, 1, 7, 1441792, 2887680},  {2, 2, 6, 360448, 2887680},    {2, 3, 5, 90112, 1625088},
+        {2, 4, 5, 90112, 2887680},    {2, 5, 5, 90112, 4510720},     {2, 6, 4, 22528, 1625088},
+        {2, 7, 4, 22528, 2211328},    {2, 8, 4, 22528, 2887680},     {3, 1, 4, 1441792, 4442880},
+        {3, 2, 3, 180224, 4442880},   {3, 3, 2, 22528, 1891008},     {3, 4, 2, 22528, 4442880},
         {3, 2, 4, 1441792, 35071488}, {3, 2, 5, 11534336, 278694912}};
     for (int r = 0; r < SB_LENGTH(rows); r++) {
-        sb_problem *problem = shipped_problem(rows[r][0] == 2 ? "holes-2d" : "holes-3d", (int)rows[r][1], (int)rows[r][2]);
+        sb_problem *problem =
+            shipped_problem(rows[r][0] == 2 ? "holes-2d" : "holes-3d", (int)rows[r][1], (int)rows[r][2]);
         const sb_grid grid = sb_problem_grid(problem);
         assert_near(sb_grid_cells(&grid), rows[r][3], 0);
         assert_near(sb_problem_dofs(problem), rows[r][4], 0);
@@ -69,15 +72,17 @@ TEST(the_plan_is_the_real_partition) {
     assert_near(by_rank.dofs.low, 3 * sb_min(space->n_owned), 0);
     if (sb_ranks() == 1 || sb_threads() == 1) { // then threads split the curve as that many ranks would
         const int parts = sb_ranks() * sb_threads();
-        assert_near(sb_plan_partition(problem, &settings, parts).ghost_dofs.mean * parts, 3 * sb_sum(space->n_nodes - space->n_owned - space->n_parts), 1e-6);
+        assert_near(sb_plan_partition(problem, &settings, parts).ghost_dofs.mean * parts,
+                    3 * sb_sum(space->n_nodes - space->n_owned - space->n_parts), 1e-6);
     }
     sb_space_destroy(space);
     sb_problem_destroy(problem);
 }
 
 int test_grid(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(the_counts_are_those_of_the_papers_tables), cmocka_unit_test(refinement_follows_the_circles),
-                                       cmocka_unit_test(cells_agree_on_their_nodes), cmocka_unit_test(every_position_is_in_the_share_of_its_owner),
-                                       cmocka_unit_test(the_plan_is_the_real_partition)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_counts_are_those_of_the_papers_tables), cmocka_unit_test(refinement_follows_the_circles),
+        cmocka_unit_test(cells_agree_on_their_nodes), cmocka_unit_test(every_position_is_in_the_share_of_its_owner),
+        cmocka_unit_test(the_plan_is_the_real_partition)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -7,18 +7,21 @@
 static sb_results *measure(const sb_benchmark *b, sb_fixture *fixture, void *state, bool passes) {
     json_t *entries = json_array();
     const sb_timing timing = {.repetitions = 2, .iterations = 1};
-    assert_true((state ? sb_measure_state(b, state, &timing, entries) : sb_measure(b, fixture, &timing, entries)) == passes);
+    assert_true((state ? sb_measure_state(b, state, &timing, entries) : sb_measure(b, fixture, &timing, entries)) ==
+                passes);
     return sb_results_from_json(json_pack("{s:o}", "benchmarks", entries), "entries", &(sb_error){{0}});
 }
 
 TEST(each_kernels_check_can_fail) {
     sb_suite suite;
-    assert_true(sb_suite_init(&suite, &(sb_selection){SB_SIZE_GATE, -1, 0, NULL, "^[^s].*/2d/|^s[up].*/2d/"}, &(sb_error){{0}}));
+    assert_true(sb_suite_init(&suite, &(sb_selection){SB_SIZE_GATE, -1, 0, NULL, "^[^s].*/2d/|^s[up].*/2d/"},
+                              &(sb_error){{0}}));
     for (const sb_benchmark *b = suite.list.items; b < suite.list.items + suite.list.count; b++) {
         sb_fixture *fixture = sb_fixture_create(sb_benchmark_select(b));
         void *running = b->family->setup(b, fixture);
         sb_results *results = measure(b, fixture, running, true);
-        assert_true(results->records[0].n == 2 && results->records[0].median > 0 && sb_record_counter(results->records, "flops") > 0);
+        assert_true(results->records[0].n == 2 && results->records[0].median > 0 &&
+                    sb_record_counter(results->records, "flops") > 0);
         sb_results_destroy(results);
 
         // The output now belongs to other input than the check is told of.
@@ -56,7 +59,8 @@ TEST(cache_sizes_are_read_off_the_latency_curve) {
 }
 
 int test_harness(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(each_kernels_check_can_fail), cmocka_unit_test(a_failed_check_leaves_an_error_and_no_time),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(each_kernels_check_can_fail),
+                                       cmocka_unit_test(a_failed_check_leaves_an_error_and_no_time),
                                        cmocka_unit_test(cache_sizes_are_read_off_the_latency_curve)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -84,12 +84,15 @@ TEST(the_vector_logarithm_matches_the_librarys) {
     for (int i = -200; i <= 200; i++) {
         const double stretch = exp(i / 23.);
         sb_matrix3 h = {{stretch - 1}};
-        assert_near(respond(SB_LAW_neo_hookean, 2, h).stress[1][1] / (2 * 1.7), log1p(h[0][0]), 5e-16 * fabs(log(stretch)));
+        assert_near(respond(SB_LAW_neo_hookean, 2, h).stress[1][1] / (2 * 1.7), log1p(h[0][0]),
+                    5e-16 * fabs(log(stretch)));
     }
 }
 
 int test_laws(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(stress_and_tangent_are_derivatives_of_the_energy), cmocka_unit_test(a_rotation_gives_no_stress),
-                                       cmocka_unit_test(tiny_strains_keep_their_digits), cmocka_unit_test(the_vector_logarithm_matches_the_librarys)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(stress_and_tangent_are_derivatives_of_the_energy),
+                                       cmocka_unit_test(a_rotation_gives_no_stress),
+                                       cmocka_unit_test(tiny_strains_keep_their_digits),
+                                       cmocka_unit_test(the_vector_logarithm_matches_the_librarys)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

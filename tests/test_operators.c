@@ -19,7 +19,8 @@ static void for_each_case(bool mixed, void (*check)(sb_fixture *)) {
                 sb_material *material = &problem->materials[m];
                 material->law = (degree + m) % SB_LAW_COUNT;
                 for (int own = 0; own < SB_MAX_OWN_MODULI; own++)
-                    material->moduli[SB_OWN_MODULI + own] = material->moduli[SB_MU] * sb_law_describe(material->law)->example[own];
+                    material->moduli[SB_OWN_MODULI + own] =
+                        material->moduli[SB_MU] * sb_law_describe(material->law)->example[own];
                 problem->regions[m].material = *material;
             }
             sb_fixture *fixture = sb_fixture_create(problem);
@@ -48,7 +49,8 @@ static void check_variants(sb_fixture *f) {
     sb_matrix_multiply(matrix, f->x, csr);
     assert_below(sb_fixture_error(f, csr), 1e-12);
     for (sb_variant variant = 0; variant < SB_VARIANT_COUNT; variant++)
-        for (sb_precision precision = SB_DOUBLE; precision <= SB_FLOAT && sb_variant_check(variant, f->space->problem, &(sb_error){{0}}); precision++) {
+        for (sb_precision precision = SB_DOUBLE;
+             precision <= SB_FLOAT && sb_variant_check(variant, f->space->problem, &(sb_error){{0}}); precision++) {
             multiply(f, variant, precision, product);
             assert_below(difference(f->space, product, csr), precision == SB_DOUBLE ? 1e-12 : 2e-5);
         }
@@ -56,8 +58,12 @@ static void check_variants(sb_fixture *f) {
     sb_free_aligned(csr), sb_free_aligned(product);
 }
 
-TEST(every_variant_equals_csr) { for_each_case(false, check_variants); }
-TEST(the_general_variants_take_any_mix_of_laws) { for_each_case(true, check_variants); }
+TEST(every_variant_equals_csr) {
+    for_each_case(false, check_variants);
+}
+TEST(the_general_variants_take_any_mix_of_laws) {
+    for_each_case(true, check_variants);
+}
 
 static void check_derivatives(sb_fixture *f) {
     const sb_space *space = f->space;
@@ -93,7 +99,9 @@ static void extract_blocks(const sb_matrix *matrix, double *blocks[2]) {
         for (sb_index k = 0; k < sb_csr_runs(csr, node); k++)
             for (int c = 0; c < dim && csr->columns[csr->starts[node] + k] == node * dim; c++)
                 for (int r = 0; r <= c; r++)
-                    blocks[r != c][node * dim + (r == c ? r : dim == 2 ? 0 : 3 - r - c)] = sb_csr_row(csr, node, r)[k * dim + c];
+                    blocks[r != c][node * dim + (r == c     ? r
+                                                 : dim == 2 ? 0
+                                                            : 3 - r - c)] = sb_csr_row(csr, node, r)[k * dim + c];
     sb_vector_export(matrix->space, SB_DOUBLE, blocks[0]);
     sb_vector_export(matrix->space, SB_DOUBLE, blocks[1]);
 }
@@ -102,7 +110,8 @@ static void check_diagonal(sb_fixture *f) {
     const sb_space *space = f->space;
     sb_matrix *matrix = sb_matrix_create(space);
     sb_matrix_assemble(matrix, f->u);
-    double *expected[2] = {sb_vector_create(space, SB_DOUBLE), sb_vector_create(space, SB_DOUBLE)}, *wide = sb_vector_create(space, SB_DOUBLE);
+    double *expected[2] = {sb_vector_create(space, SB_DOUBLE), sb_vector_create(space, SB_DOUBLE)},
+           *wide = sb_vector_create(space, SB_DOUBLE);
     extract_blocks(matrix, expected);
     for (sb_precision precision = SB_DOUBLE; precision <= SB_FLOAT; precision++) {
         void *blocks[2] = {sb_vector_create(space, precision), sb_vector_create(space, precision)};
@@ -118,7 +127,9 @@ static void check_diagonal(sb_fixture *f) {
     sb_matrix_destroy(matrix);
 }
 
-TEST(the_diagonal_blocks_are_those_of_csr) { for_each_case(false, check_diagonal); }
+TEST(the_diagonal_blocks_are_those_of_csr) {
+    for_each_case(false, check_diagonal);
+}
 
 static void check_rotation(sb_fixture *f) {
     const sb_space *space = f->space;
@@ -135,11 +146,15 @@ static void check_rotation(sb_fixture *f) {
     sb_free_aligned(u), sb_free_aligned(force);
 }
 
-TEST(a_rigid_rotation_gives_no_force_and_noise_inverts) { for_each_case(false, check_rotation); }
+TEST(a_rigid_rotation_gives_no_force_and_noise_inverts) {
+    for_each_case(false, check_rotation);
+}
 
 int test_operators(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(every_variant_equals_csr), cmocka_unit_test(the_general_variants_take_any_mix_of_laws),
-                                       cmocka_unit_test(the_residual_and_the_tangent_are_derivatives), cmocka_unit_test(the_diagonal_blocks_are_those_of_csr),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(every_variant_equals_csr),
+                                       cmocka_unit_test(the_general_variants_take_any_mix_of_laws),
+                                       cmocka_unit_test(the_residual_and_the_tangent_are_derivatives),
+                                       cmocka_unit_test(the_diagonal_blocks_are_those_of_csr),
                                        cmocka_unit_test(a_rigid_rotation_gives_no_force_and_noise_inverts)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -10,7 +10,9 @@
 // A software counter that, like a hardware one, each thread sees its own value of.
 static _Thread_local long long ticks;
 
-static long long read_ticks(void *factor) { return *(const int *)factor * ticks; }
+static long long read_ticks(void *factor) {
+    return *(const int *)factor * ticks;
+}
 
 static void tick(void *passes) {
     ++*(int *)passes;
@@ -21,8 +23,10 @@ static void tick(void *passes) {
 TEST(real_event_sets_are_summed_over_threads_and_ranks) {
     static const int factors[] = {1, 3};
     papi_handle_t library = papi_sde_init("spy");
-    papi_sde_register_counter_cb(library, "once", PAPI_SDE_RO | PAPI_SDE_INSTANT, PAPI_SDE_long_long, read_ticks, (void *)&factors[0]);
-    papi_sde_register_counter_cb(library, "thrice", PAPI_SDE_RO | PAPI_SDE_INSTANT, PAPI_SDE_long_long, read_ticks, (void *)&factors[1]);
+    papi_sde_register_counter_cb(library, "once", PAPI_SDE_RO | PAPI_SDE_INSTANT, PAPI_SDE_long_long, read_ticks,
+                                 (void *)&factors[0]);
+    papi_sde_register_counter_cb(library, "thrice", PAPI_SDE_RO | PAPI_SDE_INSTANT, PAPI_SDE_long_long, read_ticks,
+                                 (void *)&factors[1]);
     sb_papi_events events;
     sb_error error = {{0}};
     assert_false(sb_papi_choose("sde:::spy::once,NO_SUCH_EVENT", &events, &error));
@@ -39,7 +43,9 @@ TEST(real_event_sets_are_summed_over_threads_and_ranks) {
     }
 }
 #else
-TEST(real_event_sets_are_summed_over_threads_and_ranks) { skip(); }
+TEST(real_event_sets_are_summed_over_threads_and_ranks) {
+    skip();
+}
 #endif
 
 TEST(hardware_counts_the_flops_of_the_model) {
@@ -52,13 +58,16 @@ TEST(hardware_counts_the_flops_of_the_model) {
     sb_fixture *fixture = sb_fixture_create(sb_benchmark_select(suite.list.items));
     json_t *entries = json_array();
     assert_true(sb_measure(suite.list.items, fixture, &(sb_timing){1, 0.01, 0, &events}, entries));
-    assert_near(sb_json_number(json_array_get(entries, 0), "measured_flops") / sb_json_number(json_array_get(entries, 0), "flops"), 1, 0.1);
+    assert_near(sb_json_number(json_array_get(entries, 0), "measured_flops") /
+                    sb_json_number(json_array_get(entries, 0), "flops"),
+                1, 0.1);
     json_decref(entries);
     sb_fixture_destroy(fixture);
     sb_suite_clear(&suite);
 }
 
 int test_papi(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(real_event_sets_are_summed_over_threads_and_ranks), cmocka_unit_test(hardware_counts_the_flops_of_the_model)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(real_event_sets_are_summed_over_threads_and_ranks),
+                                       cmocka_unit_test(hardware_counts_the_flops_of_the_model)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

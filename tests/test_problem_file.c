@@ -14,22 +14,27 @@ static void expect_clean_result(const char *text) {
     }
     assert_near(problem->materials[0].moduli[SB_MU], 2, 1e-15);
     assert_near(problem->materials[0].moduli[SB_LAMBDA], 2, 1e-15);
-    assert_true(problem->n_boundaries == 1 && problem->boundaries[0].prescribed[0] && problem->boundaries[0].prescribed[1]);
+    assert_true(problem->n_boundaries == 1 && problem->boundaries[0].prescribed[0] &&
+                problem->boundaries[0].prescribed[1]);
     sb_problem_destroy(problem);
 }
 
 TEST(files_as_people_write_them_give_the_same_problem) {
     expect_clean_result(MESH MATERIAL HELD);
-    expect_clean_result("[MESH]\r\nBuiltin=Cook-2D\r\n[Material MATRIX]\r\nMODEL : Neo-Hookean\r\nShear_Modulus=2.\r\nPOISSON_RATIO=.25\r\n[boundary 1]\r\ndisplacement=0,0");
+    expect_clean_result("[MESH]\r\nBuiltin=Cook-2D\r\n[Material MATRIX]\r\nMODEL : Neo-Hookean\r\nShear_Modulus=2# "
+                        "Pa\r\nPOISSON_RATIO=.25\r\n[boundary 1]\r\ndisplacement=0,0");
     expect_clean_result("# title\r  [ mesh ] ; why\r\tbuiltin = \"cook-2d\" # a\r"
-                        "[material   \"matrix\" ]\r   youngs_modulus\u00a0=\u00a05;Pa\r   poisson_ratio = +2.5E\u22121  \r\r[boundary left]\r displacement = 0\t0\r");
-    char *padded = sb_format(MESH "; %0100000d\n[material]\nshear_modulus = %100000s2\npoisson_ratio = 0.25\n" HELD, 0, "");
+                        "[material   \"matrix\" ]\r   youngs_modulus\u00a0=\u00a05;Pa\r   poisson_ratio = +2.5E\u22121 "
+                        " \r\r[boundary left]\r displacement = 0\t0\r");
+    char *padded =
+        sb_format(MESH "; %0100000d\n[material]\nshear_modulus = %100000s2\npoisson_ratio = 0.25\n" HELD, 0, "");
     expect_clean_result(padded);
     free(padded);
 }
 
 TEST(wide_encodings_are_decoded) {
-    const sb_bytes samples[] = {{"\xff\xfe[\0\xe9\0]\0", 8}, {"\xfe\xff\0[\0\xe9\0]", 8}, {"\xef\xbb\xbf[\xc3\xa9]", 7}};
+    const sb_bytes samples[] = {
+        {"\xff\xfe[\0\xe9\0]\0", 8}, {"\xfe\xff\0[\0\xe9\0]", 8}, {"\xef\xbb\xbf[\xc3\xa9]", 7}};
     for (int s = 0; s < SB_LENGTH(samples); s++) {
         sb_bytes bytes = {memcpy(sb_alloc(samples[s].size + 1, 1), samples[s].data, samples[s].size), samples[s].size};
         assert_true(sb_bytes_decode(&bytes, &(sb_error){{0}}));
@@ -51,18 +56,28 @@ TEST(mistakes_are_named_with_their_line) {
         {MESH "[discretization]\ndegree = 9\n", "p.ini:4: degree = 9 must be a whole number from 1 to 8"},
         {"[mesh]\nfile = /no/such.msh\n", "p.ini:2: cannot read /no/such.msh"},
         {MESH "[material]\nmodel = steel\n", "p.ini:4: unknown model 'steel'"},
-        {MESH "[material]\nshear_modulus = 1\npoisson_ratio = 0,3\n", "p.ini:5: poisson_ratio = 0,3 is not a number: write a decimal point"},
+        {MESH "[material]\nshear_modulus = 1\npoisson_ratio = 0,3\n",
+         "p.ini:5: poisson_ratio = 0,3 is not a number: write a decimal point"},
         {MESH "[material]\nshear_modulus = 1\npoisson_ratio = 0.5\n", "p.ini:5: poisson_ratio = 0.5 must be"},
         {MESH "[material]\nshear_modulus = nan\npoisson_ratio = 0.3\n", "p.ini:4: shear_modulus = nan is not a number"},
         {MESH "[material]\nshear_modulus = -1\npoisson_ratio = 0.3\n", "p.ini:4: the modulus must be positive"},
-        {MESH "[material]\nmodel = mooney-rivlin\nc10 = 1\npoisson_ratio = 0.3\n", "p.ini:3: mooney-rivlin needs c10 and c01"},
+        {MESH "[material]\nmodel = mooney-rivlin\nc10 = 1\npoisson_ratio = 0.3\n",
+         "p.ini:3: mooney-rivlin needs c10 and c01"},
         {MESH MATERIAL "youngs_modulus = 5\n", "p.ini:3: give shear_modulus or youngs_modulus, not both"},
         {MESH HELD, "p.ini:2: the region 'matrix' (cell 1) has no material"},
-        {MESH MATERIAL "[boundary top]\ntraction = 1, 0\n", "p.ini:6: the mesh has no boundary group 'top'; it has: left, right"},
-        {MESH MATERIAL HELD "[boundary right]\ntraction = 1,5, 0\n", "p.ini:9: traction = 1,5, 0 may hold a decimal comma"},
-        {MESH MATERIAL HELD "[boundary right]\ntraction = 1,5,0\n", "traction has 3 components, but the mesh is 2D (is one of the commas a decimal comma?)"},
-        {MESH MATERIAL HELD "[boundary right]\ntraction = 1,5; 0\n", "p.ini:9: traction = 1,5 may hold a decimal comma"},
-        {MESH MATERIAL HELD "[boundary 1]\ndisplacement = 1, 0\n", "p.ini:8: 'left' and '1' prescribe different x displacements"},
+        {MESH MATERIAL "[boundary top]\ntraction = 1, 0\n",
+         "p.ini:6: the mesh has no boundary group 'top'; it has: left, right"},
+        {MESH MATERIAL HELD "[boundary right]\ntraction = 1,5, 0\n",
+         "p.ini:9: traction = 1,5, 0 may hold a decimal comma"},
+        {MESH MATERIAL HELD "[boundary right]\ntraction = 1,5,0\n",
+         "traction has 3 components, but the mesh is 2D (is one of the commas a decimal comma?)"},
+        {MESH MATERIAL HELD "[boundary right]\ntraction = 1,5; 0\n",
+         "p.ini:9: traction = 1,5; 0 may hold a decimal comma"},
+        {MESH MATERIAL HELD "[boundary right]\ntraction = 0,0; 625,0\n",
+         "p.ini:9: traction = 0,0; 625,0 may hold a decimal comma"},
+        {MESH "[material]\nshear_modulus = 1\npoisson_ratio = -0.3\n", "p.ini:3: neo-hookean is unstable"},
+        {MESH MATERIAL HELD "[boundary 1]\ndisplacement = 1, 0\n",
+         "p.ini:8: the group '1' already has the section in line 6"},
         {MESH MATERIAL, "nothing holds the body with cell 1"},
         {MESH MATERIAL "[boundary left]\ndisplacement = 0, free\n", "p.ini:6: nothing holds the body"},
     };
@@ -74,7 +89,8 @@ TEST(mistakes_are_named_with_their_line) {
 }
 
 int test_problem_file(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(files_as_people_write_them_give_the_same_problem), cmocka_unit_test(wide_encodings_are_decoded),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(files_as_people_write_them_give_the_same_problem),
+                                       cmocka_unit_test(wide_encodings_are_decoded),
                                        cmocka_unit_test(mistakes_are_named_with_their_line)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

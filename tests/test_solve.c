@@ -18,7 +18,9 @@ static const struct {
     {"holes-3d-clamped", 1, 1, 2816, 10368, 9.31117e-10, {1.6413e-6, -3.38549e-7, 1.78405e-7}},
 };
 
-static double distance(const double a[3], const double b[3]) { return hypot(hypot(a[0] - b[0], a[1] - b[1]), a[2] - b[2]); }
+static double distance(const double a[3], const double b[3]) {
+    return hypot(hypot(a[0] - b[0], a[1] - b[1]), a[2] - b[2]);
+}
 
 static void expect(sb_problem *problem, sb_settings settings, const double u[3], sb_solution *kept) {
     sb_solution solution = solve(problem, settings, (sb_observer){0});
@@ -30,7 +32,9 @@ static void expect(sb_problem *problem, sb_settings settings, const double u[3],
     sb_problem_destroy(problem);
 }
 
-static sb_problem *problem_of(int row) { return shipped_problem(answers[row].problem, answers[row].degree, answers[row].refine); }
+static sb_problem *problem_of(int row) {
+    return shipped_problem(answers[row].problem, answers[row].degree, answers[row].refine);
+}
 
 TEST(the_answers_are_the_authors) {
     for (int row = 0; row < SB_LENGTH(answers); row++) {
@@ -132,7 +136,8 @@ static bool measure_error(void *context, const sb_space *space, const double *u,
     for (const sb_part *part = space->parts; part < space->parts + space->n_parts; part++)
         for (sb_index cell = part->cells.begin; cell < part->cells.end; cell++)
             for (int sample = 0; sample < 40; sample++) {
-                const double xi[3] = {(1 + sb_noise(sample)) / 2, (1 + sb_noise(100 + sample)) / 2, (1 + sb_noise(200 + sample)) / 2};
+                const double xi[3] = {(1 + sb_noise(sample)) / 2, (1 + sb_noise(100 + sample)) / 2,
+                                      (1 + sb_noise(200 + sample)) / 2};
                 sb_vector3 nodal[SB_MAX_CELL_NODES], x, value, right;
                 sb_matrix3 unused;
                 sb_reference_read(&space->cells, cell, u, nodal);
@@ -146,17 +151,21 @@ static bool measure_error(void *context, const sb_space *space, const double *u,
 }
 
 TEST(a_manufactured_solution_converges_at_order_p_plus_1) {
-#define FIXED(face, zeros) "[boundary " face "0]\ndisplacement = " zeros "\n[boundary " face "1]\ndisplacement = " zeros "\n"
+#define FIXED(face, zeros)                                                                                             \
+    "[boundary " face "0]\ndisplacement = " zeros "\n[boundary " face "1]\ndisplacement = " zeros "\n"
 #define MATERIAL "[material]\nshear_modulus = 1\npoisson_ratio = 0.3\n"
     for (manufactured_dim = 2; manufactured_dim <= 3; manufactured_dim++)
         for (int degree = 1; degree <= 6 - manufactured_dim; degree++) {
-            sb_problem *problem = box_problem(manufactured_dim, 2, 0.2, manufactured_dim == 2 ? MATERIAL FIXED("x", "0 0") FIXED("y", "0 0")
-                                                                                              : MATERIAL FIXED("x", "0 0 0") FIXED("y", "0 0 0") FIXED("z", "0 0 0"));
+            sb_problem *problem = box_problem(manufactured_dim, 2, 0.2,
+                                              manufactured_dim == 2 ? MATERIAL FIXED("x", "0 0") FIXED("y", "0 0")
+                                                                    : MATERIAL FIXED("x", "0 0 0") FIXED("y", "0 0 0")
+                                                                          FIXED("z", "0 0 0"));
             double errors[2];
             problem->degree = degree, problem->body_force_field = manufactured_force;
             for (int finer = 0; finer < 2; finer++) {
                 problem->refine = finer + (manufactured_dim == 2 || degree == 1 ? 2 : 1);
-                sb_solution solution = solve(problem, sb_settings_default(SB_SOLVER_GMG), (sb_observer){.step = measure_error, .context = &errors[finer]});
+                sb_solution solution = solve(problem, sb_settings_default(SB_SOLVER_GMG),
+                                             (sb_observer){.step = measure_error, .context = &errors[finer]});
                 assert_true(solution.converged);
                 sb_solution_clear(&solution);
             }
@@ -169,15 +178,20 @@ TEST(a_manufactured_solution_converges_at_order_p_plus_1) {
 static double stretch_energy(sb_law law, double s) {
     const double mu = 1, lambda = 1.5, volumetric = (lambda + 2 * mu / 3) / 4 * (s * s - 1 - 2 * log(s));
     const double first = pow(s, -2. / 3) * (s * s + 2) - 3, second = pow(s, -4. / 3) * (2 * s * s + 1) - 3;
-    return law == SB_LAW_neo_hookean ? mu / 2 * (s * s - 1 - 2 * log(s)) + lambda * log(s) * log(s)
-           : law == SB_LAW_neo_hookean_split ? mu / 2 * first + volumetric : 0.3 * first + 0.2 * second + volumetric;
+    return law == SB_LAW_neo_hookean         ? mu / 2 * (s * s - 1 - 2 * log(s)) + lambda * log(s) * log(s)
+           : law == SB_LAW_neo_hookean_split ? mu / 2 * first + volumetric
+                                             : 0.3 * first + 0.2 * second + volumetric;
 }
 
 TEST(each_law_matches_a_homogeneous_stretch) {
-    const char *const materials[] = {"shear_modulus = 1", "model = neo-hookean-split\nyoungs_modulus = 2.6", "model = mooney-rivlin\nc10 = 0.3\nc01 = 0.2"};
+    const char *const materials[] = {"shear_modulus = 1", "model = neo-hookean-split\nyoungs_modulus = 2.6",
+                                     "model = mooney-rivlin\nc10 = 0.3\nc01 = 0.2"};
     for (int c = 0; c < 2 * SB_LENGTH(materials); c++) {
-        char *text = sb_format("[material]\n%s\npoisson_ratio = 0.3\n[load]\nsteps = 3\n[probe]\npoint = 0.3, 0.6, 0.9\n[boundary x0]\ndisplacement = 0 free free\n"
-                               "[boundary x1]\ndisplacement = 0.6 free free\n" FIXED("y", "free 0 free") FIXED("z", "free free 0"), materials[c / 2]);
+        char *text = sb_format("[material]\n%s\npoisson_ratio = 0.3\n[load]\nsteps = 3\n[probe]\npoint = 0.3, 0.6, "
+                               "0.9\n[boundary x0]\ndisplacement = 0 free free\n"
+                               "[boundary x1]\ndisplacement = 0.6 free free\n" FIXED("y", "free 0 free")
+                                   FIXED("z", "free free 0"),
+                               materials[c / 2]);
         sb_problem *problem = box_problem(3, 2, 0.2, text);
         sb_settings settings = sb_settings_default(c % 2 ? SB_SOLVER_AMG_GAMG : SB_SOLVER_GMG);
         settings.exact_newton = c % 2;
@@ -194,7 +208,8 @@ TEST(each_law_matches_a_homogeneous_stretch) {
 }
 
 TEST(the_reactions_balance_tractions_and_body_force) {
-    char *text = sb_format("%s[boundary y1]\ntraction = 0.01, 0.02, -0.03\n[load]\nbody_force = 0.1, 0, 0.05\n", two_materials(3));
+    char *text = sb_format("%s[boundary y1]\ntraction = 0.01, 0.02, -0.03\n[load]\nbody_force = 0.1, 0, 0.05\n",
+                           two_materials(3));
     sb_problem *problem = box_problem(3, 3, 0.2, text);
     sb_solution solution = solve(problem, sb_settings_default(SB_SOLVER_GMG), (sb_observer){0});
     assert_below(distance(solution.reactions[0], (double[]){-0.11, -0.02, -0.02}), 1e-8);
@@ -218,11 +233,13 @@ TEST(hard_cases_converge) {
 
 // No body can be pressed to less than nothing.
 TEST(an_impossible_load_keeps_the_last_equilibrium) {
-    for (int exact_newton = 0; exact_newton < 2; exact_newton++) {
-        sb_problem *problem = box_problem(2, 2, 0, MATERIAL "[load]\nsteps = 4\n[probe]\npoint = 1, 0.5\n[boundary x0]\ndisplacement = 0, 0\n"
-                                                            "[boundary x1]\ndisplacement = -1.5, 0\n" FIXED("y", "free 0"));
-        sb_settings settings = sb_settings_default(SB_SOLVER_GMG);
-        settings.exact_newton = exact_newton;
+    for (int c = 0; c < 2 * SB_SOLVER_COUNT; c++) {
+        sb_problem *problem =
+            box_problem(2, 2, 0,
+                        MATERIAL "[load]\nsteps = 4\n[probe]\npoint = 1, 0.5\n[boundary x0]\ndisplacement = 0, 0\n"
+                                 "[boundary x1]\ndisplacement = -1.5, 0\n" FIXED("y", "free 0"));
+        sb_settings settings = sb_settings_default(c / 2);
+        settings.exact_newton = c % 2;
         sb_solution solution = solve(problem, settings, (sb_observer){0});
         assert_false(solution.converged);
         assert_true(solution.load >= 0.25 && solution.load < 1 / 1.5);
@@ -234,10 +251,14 @@ TEST(an_impossible_load_keeps_the_last_equilibrium) {
 }
 
 int test_solve(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(the_answers_are_the_authors), cmocka_unit_test(every_solver_and_variant_gives_them),
-                                       cmocka_unit_test(multigrid_needs_few_iterations_on_any_mesh), cmocka_unit_test(newton_converges_quadratically),
-                                       cmocka_unit_test(a_manufactured_solution_converges_at_order_p_plus_1), cmocka_unit_test(each_law_matches_a_homogeneous_stretch),
-                                       cmocka_unit_test(the_reactions_balance_tractions_and_body_force), cmocka_unit_test(hard_cases_converge),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(the_answers_are_the_authors),
+                                       cmocka_unit_test(every_solver_and_variant_gives_them),
+                                       cmocka_unit_test(multigrid_needs_few_iterations_on_any_mesh),
+                                       cmocka_unit_test(newton_converges_quadratically),
+                                       cmocka_unit_test(a_manufactured_solution_converges_at_order_p_plus_1),
+                                       cmocka_unit_test(each_law_matches_a_homogeneous_stretch),
+                                       cmocka_unit_test(the_reactions_balance_tractions_and_body_force),
+                                       cmocka_unit_test(hard_cases_converge),
                                        cmocka_unit_test(an_impossible_load_keeps_the_last_equilibrium)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -25,10 +25,13 @@ static sb_results *synthesise(const scenario *s, int trial, int side) {
         const double level = 1e3 * (b + 1) * exp(s->offset * gaussian(&own)) * (side && b == 0 ? 1 + s->slowdown : 1);
         for (int r = 0; r < s->repetitions; r++) {
             const double spike = sb_noise(++own) > 0.8 ? 1.5 : 1, scatter = s->noise * gaussian(&own);
-            json_array_append_new(entries, json_pack("{s:o, s:f}", "name", json_sprintf("b%d", b), "real_time", level * spike * exp(scatter + s->drift * gaussian(&shared))));
+            json_array_append_new(entries, json_pack("{s:o, s:f}", "name", json_sprintf("b%d", b), "real_time",
+                                                     level * spike * exp(scatter + s->drift * gaussian(&shared))));
         }
     }
-    return sb_results_from_json(json_pack("{s:{s:s}, s:o}", "context", "interleaved", s->drift > 0 ? "yes" : "", "benchmarks", entries), "synthetic", &(sb_error){{0}});
+    return sb_results_from_json(
+        json_pack("{s:{s:s}, s:o}", "context", "interleaved", s->drift > 0 ? "yes" : "", "benchmarks", entries),
+        "synthetic", &(sb_error){{0}});
 }
 
 // The share of trials in which the gate fails: on the first benchmark if that was slowed, else on any.
@@ -84,7 +87,9 @@ TEST(steps_are_found_where_they_are_and_outliers_are_not) {
 }
 
 int test_statistics(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(false_alarms_are_rare), cmocka_unit_test(a_tenth_is_found_and_a_fiftieth_is_not),
-                                       cmocka_unit_test(students_distribution_matches_the_tables), cmocka_unit_test(steps_are_found_where_they_are_and_outliers_are_not)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(false_alarms_are_rare),
+                                       cmocka_unit_test(a_tenth_is_found_and_a_fiftieth_is_not),
+                                       cmocka_unit_test(students_distribution_matches_the_tables),
+                                       cmocka_unit_test(steps_are_found_where_they_are_and_outliers_are_not)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

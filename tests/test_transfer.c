@@ -7,14 +7,16 @@
 static void for_each_pair(void (*check)(const sb_space *fine, const sb_space *coarse, const sb_transfer *transfer)) {
     for (int dim = 2; dim <= 3; dim++)
         for (int degree = 1; degree <= SB_MAX_DEGREE; degree++)
-            for (int coarse_degree = degree; coarse_degree > 0; coarse_degree = coarse_degree == degree ? degree / 2 : 0) {
+            for (int coarse_degree = degree; coarse_degree > 0;
+                 coarse_degree = coarse_degree == degree ? degree / 2 : 0) {
                 sb_problem *problem = box_problem(dim, 2, 0.2, two_materials(dim));
                 problem->degree = degree, problem->refine = degree < 3 ? 2 : 1;
                 uint8_t *coarsen = sb_alloc(problem->mesh->n_sheets, 1);
                 for (sb_index s = 0; s < problem->mesh->n_sheets; s++)
                     coarsen[s] = sb_hash(100 * degree + 10 * coarse_degree + s) % 3 != 0;
                 sb_space *fine = sb_space_create(problem, sb_problem_grid(problem), NULL, NULL);
-                sb_space *coarse = sb_space_create(problem, (sb_grid){problem->mesh, problem->refine, coarse_degree, coarsen}, fine, NULL);
+                sb_space *coarse = sb_space_create(
+                    problem, (sb_grid){problem->mesh, problem->refine, coarse_degree, coarsen}, fine, NULL);
                 sb_transfer *transfer = sb_transfer_create(fine, coarse);
                 check(fine, coarse, transfer);
                 sb_transfer_destroy(transfer);
@@ -39,20 +41,26 @@ static void check_embedding(const sb_space *fine, const sb_space *coarse, const 
     sb_free_aligned(x), sb_free_aligned(expected), sb_free_aligned(up), sb_free_aligned(back);
 }
 
-TEST(prolongation_embeds_the_coarse_space) { for_each_pair(check_embedding); }
+TEST(prolongation_embeds_the_coarse_space) {
+    for_each_pair(check_embedding);
+}
 
 static void check_transpose(const sb_space *fine, const sb_space *coarse, const sb_transfer *transfer) {
     for (sb_precision p = SB_DOUBLE; p <= SB_FLOAT; p++) {
-        void *c = sb_vector_create(coarse, p), *down = sb_vector_create(coarse, p), *f = sb_vector_create(fine, p), *up = sb_vector_create(fine, p);
+        void *c = sb_vector_create(coarse, p), *down = sb_vector_create(coarse, p), *f = sb_vector_create(fine, p),
+             *up = sb_vector_create(fine, p);
         sb_vector_noise(coarse, p, 1, c), sb_vector_noise(fine, p, 2, f);
         sb_transfer_prolongate(transfer, p, c, up);
         sb_transfer_restrict(transfer, p, f, down);
-        assert_near(sb_vector_dot(fine, p, up, f), sb_vector_dot(coarse, p, c, down), (p == SB_DOUBLE ? 1e-14 : 1e-6) * sqrt(fine->global_dofs));
+        assert_near(sb_vector_dot(fine, p, up, f), sb_vector_dot(coarse, p, c, down),
+                    (p == SB_DOUBLE ? 1e-14 : 1e-6) * sqrt(fine->global_dofs));
         sb_free_aligned(c), sb_free_aligned(down), sb_free_aligned(f), sb_free_aligned(up);
     }
 }
 
-TEST(restriction_is_the_transpose) { for_each_pair(check_transpose); }
+TEST(restriction_is_the_transpose) {
+    for_each_pair(check_transpose);
+}
 
 // CG needs it, and it holds only if the fused Chebyshev steps before and after the correction are the same polynomial.
 TEST(the_cycle_is_symmetric) {
@@ -77,6 +85,8 @@ TEST(the_cycle_is_symmetric) {
 }
 
 int test_transfer(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(prolongation_embeds_the_coarse_space), cmocka_unit_test(restriction_is_the_transpose), cmocka_unit_test(the_cycle_is_symmetric)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(prolongation_embeds_the_coarse_space),
+                                       cmocka_unit_test(restriction_is_the_transpose),
+                                       cmocka_unit_test(the_cycle_is_symmetric)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -28,18 +28,21 @@ static void *setup(const sb_benchmark *b, sb_fixture *fixture) {
     const sb_space *space = fixture->space;
     const int entries = space->cell_nodes * space->dim * space->dim;
     state *s = sb_alloc(1, sizeof *s);
-    *s = (state){fixture, sb_tangent_create(space, b->variant, SB_DOUBLE), sb_alloc(entries, sizeof(double)), sb_alloc_aligned(space->n_cells, sizeof(double))};
+    *s = (state){fixture, sb_tangent_create(space, b->variant, SB_DOUBLE), sb_alloc(entries, sizeof(double)),
+                 sb_alloc_aligned(space->n_cells, sizeof(double))};
     for (int i = 0; i < entries; i++)
         s->gradients[i] = sb_noise(i);
     sb_tangent_linearize(s->tangent, fixture->u);
     return s;
 }
 
-static double call(void *context) {
+static double call(void *context, bool checked) {
+    (void)checked;
     const state *s = context;
     const sb_space *space = s->fixture->space;
 #pragma omp parallel
-    s->tangent->kernel->quadrature(&space->cells, space->parts[omp_get_thread_num()].padded, s->tangent->cache, s->gradients, s->work);
+    s->tangent->kernel->quadrature(&space->cells, space->parts[omp_get_thread_num()].padded, s->tangent->cache,
+                                   s->gradients, s->work);
     return 0;
 }
 
@@ -67,7 +70,8 @@ static double check(void *context, double *tolerance) {
 static void describe(void *context, json_t *counters) {
     const state *s = context;
     const double cells = s->fixture->space->global_cells;
-    sb_kernel_describe(counters, cells * s->tangent->kernel->point_flops, sb_tangent_cache_bytes(s->tangent) + 2 * cells * sizeof(double), 0);
+    sb_kernel_describe(counters, cells * s->tangent->kernel->point_flops,
+                       sb_tangent_cache_bytes(s->tangent) + 2 * cells * sizeof(double), 0);
 }
 
 static void teardown(void *context) {
@@ -77,4 +81,5 @@ static void teardown(void *context) {
     free(s->gradients), free(s);
 }
 
-const sb_family sb_family_quadrature = {true, list, sb_kernel_fits, sb_kernel_cost, setup, call, check, describe, teardown};
+const sb_family sb_family_quadrature = {true, list,  sb_kernel_fits, sb_kernel_cost, setup,
+                                        call, check, describe,       teardown};

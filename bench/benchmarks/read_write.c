@@ -17,7 +17,8 @@ static void list(const sb_case *c, sb_benchmark_list *out) {
 
 static void *setup(const sb_benchmark *b, sb_fixture *fixture) {
     state *s = sb_alloc(1, sizeof *s);
-    *s = (state){fixture, sb_stage_kernels_find(fixture->space->dim, b->degree), sb_vector_create(fixture->space, SB_DOUBLE)};
+    *s = (state){fixture, sb_stage_kernels_find(fixture->space->dim, b->degree),
+                 sb_vector_create(fixture->space, SB_DOUBLE)};
     return s;
 }
 
@@ -27,9 +28,12 @@ static void move_cells(void *context, int thread, sb_range cells, const sb_looka
     s->kernels->read_write(&s->fixture->space->cells, cells, s->fixture->x, s->dst, ahead);
 }
 
-static double call(void *context) {
+static double call(void *context, bool checked) {
+    (void)checked;
     state *s = context;
-    sb_loop_run(s->fixture->space, &(sb_loop){.precision = SB_DOUBLE, .src = s->fixture->x, .dst = s->dst, .cells = move_cells, .context = s});
+    sb_loop_run(
+        s->fixture->space,
+        &(sb_loop){.precision = SB_DOUBLE, .src = s->fixture->x, .dst = s->dst, .cells = move_cells, .context = s});
     return 0;
 }
 
@@ -57,7 +61,8 @@ static double check(void *context, double *tolerance) {
 
 static void describe(void *context, json_t *counters) {
     const state *s = context;
-    sb_kernel_describe(counters, s->fixture->space->global_cells * s->kernels->read_write_flops, sb_fixture_pass_bytes(s->fixture, SB_DOUBLE, 1), 0);
+    sb_kernel_describe(counters, s->fixture->space->global_cells * s->kernels->read_write_flops,
+                       sb_fixture_pass_bytes(s->fixture, SB_DOUBLE, 1), 0);
 }
 
 static void teardown(void *context) {
@@ -65,4 +70,5 @@ static void teardown(void *context) {
     free(context);
 }
 
-const sb_family sb_family_read_write = {true, list, sb_kernel_fits, sb_kernel_cost, setup, call, check, describe, teardown};
+const sb_family sb_family_read_write = {true, list,  sb_kernel_fits, sb_kernel_cost, setup,
+                                        call, check, describe,       teardown};

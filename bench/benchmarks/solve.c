@@ -15,7 +15,8 @@ typedef struct {
     double check_seconds; // that this took
 } state;
 
-static void add(const sb_case *c, sb_benchmark_list *out, sb_solver solver, int refine, bool exact, const char *suffix) {
+static void add(const sb_case *c, sb_benchmark_list *out, sb_solver solver, int refine, bool exact,
+                const char *suffix) {
     char prefix[64];
     snprintf(prefix, sizeof prefix, "solve/%s", sb_solver_name(solver));
     sb_benchmark *b = sb_benchmark_add(out, &sb_family_solve, c, refine, prefix, suffix);
@@ -39,13 +40,15 @@ static void list(const sb_case *c, sb_benchmark_list *out) {
 
 static bool fits(const sb_benchmark *b, sb_footprint base, sb_error *why_not) {
     (void)base;
-    return sb_solve_check(sb_benchmark_select(b), &b->settings, why_not);
+    return sb_solve_check(sb_benchmark_select(b), &b->settings, 0, why_not);
 }
 
 static double cost(const sb_benchmark *b) {
     const sb_grid grid = sb_benchmark_grid(b);
     const double per_dof = b->settings.solver == SB_SOLVER_GMG ? 1e-5 : 1e-4;
-    return (b->settings.exact_newton ? 2.5 : 1) * (sb_solver_is_matrix_free(b->settings.solver) ? per_dof * sb_benchmark_dofs(b) : 2e-6 * sb_matrix_entries(&grid));
+    return (b->settings.exact_newton ? 2.5 : 1) * (sb_solver_is_matrix_free(b->settings.solver)
+                                                       ? per_dof * sb_benchmark_dofs(b)
+                                                       : 2e-6 * sb_matrix_entries(&grid));
 }
 
 static void *setup(const sb_benchmark *b, sb_fixture *fixture) {
@@ -74,13 +77,14 @@ static bool check_equilibrium(void *context, const sb_space *space, const double
     return true;
 }
 
-static double call(void *context) {
+static double call(void *context, bool checked) {
     state *s = context;
     sb_solution_clear(&s->solution);
     s->imbalance = INFINITY, s->check_seconds = 0;
     sb_error error;
     if (!sb_solve(sb_benchmark_select(s->benchmark), &s->benchmark->settings,
-                  &(sb_observer){.step = check_equilibrium, .phase = sb_markers_phase, .context = s}, &s->solution, &error))
+                  &(sb_observer){.step = checked ? check_equilibrium : NULL, .phase = sb_markers_phase, .context = s},
+                  &s->solution, &error))
         sb_warn("%s", error.message);
     return s->check_seconds;
 }

@@ -41,7 +41,8 @@ static void *setup(const sb_benchmark *b, sb_fixture *fixture) {
     return s;
 }
 
-static double call(void *context) {
+static double call(void *context, bool checked) {
+    (void)checked;
     const state *s = context;
     sb_matrix_multiply(s->matrix, s->fixture->x, s->dst);
     return 0;

@@ -1,5 +1,5 @@
-// All sweeps of the tangent, to the points and back, with the identity in place of the quadrature loop. The cells' values
-// have been gathered beforehand, and each cell's result is reduced to one number.
+// All sweeps of the tangent, to the points and back, with the identity in place of the quadrature loop. The cells'
+// values have been gathered beforehand, and each cell's result is reduced to one number.
 #include <omp.h>
 
 #include "bench/benchmark.h"
@@ -19,14 +19,16 @@ static void list(const sb_case *c, sb_benchmark_list *out) {
 static void *setup(const sb_benchmark *b, sb_fixture *fixture) {
     const sb_space *space = fixture->space;
     state *s = sb_alloc(1, sizeof *s);
-    *s = (state){fixture, sb_stage_kernels_find(space->dim, b->degree), sb_alloc_aligned((size_t)space->n_cells * space->cell_nodes, space->dim * sizeof(double)),
+    *s = (state){fixture, sb_stage_kernels_find(space->dim, b->degree),
+                 sb_alloc_aligned((size_t)space->n_cells * space->cell_nodes, space->dim * sizeof(double)),
                  sb_alloc_aligned(space->n_cells, sizeof(double))};
 #pragma omp parallel
     s->kernels->extract(&space->cells, space->parts[omp_get_thread_num()].padded, fixture->x, s->local);
     return s;
 }
 
-static double call(void *context) {
+static double call(void *context, bool checked) {
+    (void)checked;
     const state *s = context;
     const sb_space *space = s->fixture->space;
 #pragma omp parallel
@@ -66,4 +68,5 @@ static void teardown(void *context) {
     free(s);
 }
 
-const sb_family sb_family_sum_factorization = {true, list, sb_kernel_fits, sb_kernel_cost, setup, call, check, describe, teardown};
+const sb_family sb_family_sum_factorization = {true, list,  sb_kernel_fits, sb_kernel_cost, setup,
+                                               call, check, describe,       teardown};

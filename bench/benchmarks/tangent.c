@@ -10,8 +10,10 @@ typedef struct {
     void *src, *dst;
 } state;
 
-static void add(const sb_case *c, sb_benchmark_list *out, const char *group, sb_variant variant, sb_precision precision, int refine, const char *suffix) {
-    if (!sb_tangent_kernel_find(variant, c->dim, c->degree, precision) || !sb_variant_check(variant, c->problem, &(sb_error){{0}}))
+static void add(const sb_case *c, sb_benchmark_list *out, const char *group, sb_variant variant, sb_precision precision,
+                int refine, const char *suffix) {
+    if (!sb_tangent_kernel_find(variant, c->dim, c->degree, precision) ||
+        !sb_variant_check(variant, c->problem, &(sb_error){{0}}))
         return;
     char prefix[64];
     snprintf(prefix, sizeof prefix, "%s/%s", group, sb_variant_name(variant));
@@ -35,13 +37,15 @@ static void list(const sb_case *c, sb_benchmark_list *out) {
 static void *setup(const sb_benchmark *b, sb_fixture *fixture) {
     const sb_space *space = fixture->space;
     state *s = sb_alloc(1, sizeof *s);
-    *s = (state){fixture, sb_tangent_create(space, b->variant, b->precision), sb_vector_create(space, b->precision), sb_vector_create(space, b->precision)};
+    *s = (state){fixture, sb_tangent_create(space, b->variant, b->precision), sb_vector_create(space, b->precision),
+                 sb_vector_create(space, b->precision)};
     sb_tangent_linearize(s->tangent, fixture->u);
     sb_vector_from_double(space, b->precision, 1, fixture->x, s->src);
     return s;
 }
 
-static double call(void *context) {
+static double call(void *context, bool checked) {
+    (void)checked;
     const state *s = context;
     sb_tangent_apply(s->tangent, s->src, s->dst, NULL);
     return 0;
@@ -61,8 +65,10 @@ static void describe(void *context, json_t *counters) {
     const state *s = context;
     const sb_space *space = s->fixture->space;
     const sb_tangent_kernel *kernel = s->tangent->kernel;
-    const double cache = sb_tangent_cache_bytes(s->tangent), bytes = cache + sb_fixture_pass_bytes(s->fixture, s->tangent->precision, 1 + kernel->reads_state);
-    sb_kernel_describe(counters, space->global_cells * kernel->flops, bytes, bytes - 3 * space->global_dofs * (double)sb_real_bytes(s->tangent->precision));
+    const double cache = sb_tangent_cache_bytes(s->tangent),
+                 bytes = cache + sb_fixture_pass_bytes(s->fixture, s->tangent->precision, 1 + kernel->reads_state);
+    sb_kernel_describe(counters, space->global_cells * kernel->flops, bytes,
+                       bytes - 3 * space->global_dofs * (double)sb_real_bytes(s->tangent->precision));
 }
 
 static void teardown(void *context) {
@@ -72,4 +78,5 @@ static void teardown(void *context) {
     free(s);
 }
 
-const sb_family sb_family_tangent = {true, list, sb_kernel_fits, sb_kernel_cost, setup, call, check, describe, teardown};
+const sb_family sb_family_tangent = {true, list,  sb_kernel_fits, sb_kernel_cost, setup,
+                                     call, check, describe,       teardown};

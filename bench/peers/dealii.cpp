@@ -87,7 +87,9 @@ template <int dim> void build_mesh(const sb_dealii_problem &problem, Triangulati
         std::array<std::array<int, 3>, 1U << dim> corners;
         for (unsigned int v = 0; v < corners.size(); ++v)
             for (unsigned int a = 0; a < 3; ++a)
-                corners[v][a] = static_cast<int>((std::find(own, own + corners.size(), cell->vertex_index(v)) - own) >> a & 1) << problem.refine;
+                corners[v][a] =
+                    static_cast<int>((std::find(own, own + corners.size(), cell->vertex_index(v)) - own) >> a & 1)
+                    << problem.refine;
         place_vertices<dim>(problem, cell, corners);
     }
 }
@@ -118,7 +120,8 @@ template <int dim, int degree> class Instance : public sb_dealii {
         result.zero_out_ghost_values();
 
         MappingQCache<dim> deformed(degree);
-        deformed.initialize(undeformed, mesh, [&](const auto &, const Point<dim> &x) { return displacement.at(x); }, true);
+        deformed.initialize(
+            undeformed, mesh, [&](const auto &, const Point<dim> &x) { return displacement.at(x); }, true);
         data.update_mapping(deformed);
     }
 
@@ -146,9 +149,21 @@ sb_dealii *sb_dealii_create(const sb_dealii_problem *problem) {
     return problem->dim == 2 ? peer::create<2, 1, 2, 4, 8>(*problem) : peer::create<3, 1, 2, 3, 4>(*problem);
 }
 
-void sb_dealii_destroy(sb_dealii *peer) { delete peer; }
-void sb_dealii_apply(sb_dealii *peer, int order) { peer->apply(order); }
-double sb_dealii_energy(const sb_dealii *peer) { return peer->source * peer->result; }
-double sb_dealii_dofs(const sb_dealii *peer) { return static_cast<double>(peer->source.size()); }
-int sb_dealii_lanes() { return peer::Batch::size(); }
-const char *sb_dealii_version() { return DEAL_II_PACKAGE_VERSION; }
+void sb_dealii_destroy(sb_dealii *peer) {
+    delete peer;
+}
+void sb_dealii_apply(sb_dealii *peer, int order) {
+    peer->apply(order);
+}
+double sb_dealii_energy(const sb_dealii *peer) {
+    return peer->source * peer->result;
+}
+double sb_dealii_dofs(const sb_dealii *peer) {
+    return static_cast<double>(peer->source.size());
+}
+int sb_dealii_lanes() {
+    return peer::Batch::size();
+}
+const char *sb_dealii_version() {
+    return DEAL_II_PACKAGE_VERSION;
+}

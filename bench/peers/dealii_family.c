@@ -33,7 +33,9 @@ static void place_vertex(void *context, int cell, const int index[3], double x[3
     memcpy(x, vertices + (size_t)corner * dim, dim * sizeof *x);
 }
 
-static void displacement(void *context, const double x[3], double u[3]) { sb_fixture_displacement(&((geometry *)context)->box, x, u); }
+static void displacement(void *context, const double x[3], double u[3]) {
+    sb_fixture_displacement(&((geometry *)context)->box, x, u);
+}
 
 // Waves that vanish on the fixed bottom.
 static void source(void *context, const double x[3], double v[3]) {
@@ -59,7 +61,8 @@ static double our_energy(const sb_fixture *fixture, geometry *g) {
 static void create_peer(const sb_fixture *fixture) {
     const sb_problem *problem = fixture->space->problem;
     const sb_mesh *mesh = problem->mesh;
-    double(*vertices)[3] = sb_alloc(mesh->n_vertices, sizeof *vertices), (*moduli)[2] = sb_alloc(mesh->n_cells, sizeof *moduli);
+    double(*vertices)[3] = sb_alloc(mesh->n_vertices, sizeof *vertices),
+    (*moduli)[2] = sb_alloc(mesh->n_cells, sizeof *moduli);
     int(*cells)[8] = sb_alloc(mesh->n_cells, sizeof *cells);
     for (sb_index v = 0; v < mesh->n_vertices; v++)
         memcpy(vertices[v], mesh->vertices[v].x, sizeof vertices[v]);
@@ -68,8 +71,9 @@ static void create_peer(const sb_fixture *fixture) {
         memcpy(moduli[c], problem->materials[problem->cell_material[c]].moduli, sizeof moduli[c]);
     }
     geometry g = {{.grid = &fixture->space->grid}, sb_bounding_box(mesh)};
-    shared.peer = sb_dealii_create(&(sb_dealii_problem){mesh->dim, g.chart.grid->degree, g.chart.grid->refine, mesh->n_vertices, mesh->n_cells,
-                                                        *vertices, *cells, *moduli, place_vertex, displacement, source, g.box.low[1], &g});
+    shared.peer = sb_dealii_create(&(sb_dealii_problem){mesh->dim, g.chart.grid->degree, g.chart.grid->refine,
+                                                        mesh->n_vertices, mesh->n_cells, *vertices, *cells, *moduli,
+                                                        place_vertex, displacement, source, g.box.low[1], &g});
     shared.expected = sb_dealii_dofs(shared.peer) == fixture->space->global_dofs ? our_energy(fixture, &g) : NAN;
     sb_chart_clear(&g.chart);
     free(vertices), free(cells), free(moduli);
@@ -81,7 +85,8 @@ static void *setup(const sb_benchmark *b, sb_fixture *fixture) {
     return (void *)b;
 }
 
-static double call(void *state) {
+static double call(void *state, bool checked) {
+    (void)checked;
     sb_dealii_apply(shared.peer, ((const sb_benchmark *)state)->variant == SB_VARIANT_tensor2 ? 2 : 4);
     return 0;
 }
@@ -103,4 +108,5 @@ static void teardown(void *state) {
         sb_dealii_destroy(shared.peer);
 }
 
-const sb_family sb_family_dealii = {.uses_fixture = true, .setup = setup, .call = call, .check = check, .describe = describe, .teardown = teardown};
+const sb_family sb_family_dealii = {
+    .uses_fixture = true, .setup = setup, .call = call, .check = check, .describe = describe, .teardown = teardown};

@@ -2,7 +2,8 @@
 // Its matrix-free classes are templates on the vector type, so they can be instantiated here at this build's width.
 #pragma once
 
-// config.h ends by including numbers.h, which fixes the width. Its guard holds it back until the width has been changed.
+// config.h ends by including numbers.h, which fixes the width. Its guard holds it back until the width has been
+// changed.
 #define dealii_numbers_h
 #include <deal.II/base/config.h>
 #undef dealii_numbers_h
@@ -26,6 +27,7 @@
 #include <deal.II/base/numbers.h>
 
 #ifdef SB_WIDEN_DEAL_II
-static_assert(dealii::internal::VectorizedArrayWidthSpecifier<double>::max_width * 64 == DEAL_II_VECTORIZATION_WIDTH_IN_BITS,
+static_assert(dealii::internal::VectorizedArrayWidthSpecifier<double>::max_width * 64 ==
+                  DEAL_II_VECTORIZATION_WIDTH_IN_BITS,
               "deal.II would be timed without SIMD");
 #endif

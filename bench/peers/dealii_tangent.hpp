@@ -41,7 +41,8 @@ template <int dim, int degree> class Tangent {
                 const Batch j = determinant(f), c1 = mu - 2. * lambda * std::log(j);
                 tau(cell, q) = (mu * symmetrize(f * transpose(f)) - c1 * unit) / j;
                 scalars(cell, q) = {2. * c1 / j, 2. * lambda / j};
-                tangent(cell, q) = scalars(cell, q)[0] * identity_tensor<dim, Batch>() + scalars(cell, q)[1] * outer_product(unit, unit);
+                tangent(cell, q) = scalars(cell, q)[0] * identity_tensor<dim, Batch>() +
+                                   scalars(cell, q)[1] * outer_product(unit, unit);
             }
         }
     }

@@ -1,5 +1,5 @@
-// strainbench-peers: our products beside deal.II's and PETSc's. All contestants on a mesh are set up first and then timed
-// in turns, so that a drifting machine treats them alike.
+// strainbench-peers: our products beside deal.II's and PETSc's. All contestants on a mesh are set up first and then
+// timed in turns, so that a drifting machine treats them alike.
 #include <petscversion.h>
 #include <string.h>
 
@@ -20,7 +20,8 @@ typedef struct {
     int rounds, failures;
 } contest;
 
-static void add(sb_benchmark_list *list, const sb_benchmark *ours, const sb_family *family, sb_variant variant, const char *prefix) {
+static void add(sb_benchmark_list *list, const sb_benchmark *ours, const sb_family *family, sb_variant variant,
+                const char *prefix) {
     const sb_case c = {.dim = ours->problem->mesh->dim, .degree = ours->degree, .problem = ours->problem};
     sb_benchmark_add(list, family, &c, ours->refine, prefix, "")->variant = variant;
 }
@@ -45,8 +46,10 @@ static sb_benchmark_list contestants(const sb_benchmark *ours) {
 static sb_footprint footprint(const sb_benchmark *ours) {
     const sb_grid grid = sb_benchmark_grid(ours);
     const double points = sb_grid_cells(&grid) * sb_power(grid.degree + 1, grid.mesh->dim);
-    return (sb_footprint){ours->family == &sb_family_spmv ? 40 * sb_matrix_entries(&grid)
-                                                          : points * sizeof(double) * (grid.mesh->dim == 3 ? 120 : 48) + 2e3 * sb_grid_cells(&grid), 2e8};
+    return (sb_footprint){ours->family == &sb_family_spmv
+                              ? 40 * sb_matrix_entries(&grid)
+                              : points * sizeof(double) * (grid.mesh->dim == 3 ? 120 : 48) + 2e3 * sb_grid_cells(&grid),
+                          2e8};
 }
 
 static void compete(contest *c, const sb_benchmark *ours) {
@@ -62,12 +65,14 @@ static void compete(contest *c, const sb_benchmark *ours) {
         states[i] = list.items[i].family->setup(&list.items[i], fixture);
     for (int round = 0; round < c->rounds; round++)
         for (int i = 0; i < list.count; i++)
-            c->failures += !sb_measure_state(&list.items[i], states[i], &(sb_timing){.repetitions = 1, .min_seconds = 0.05}, json_object_get(c->root, "benchmarks"));
+            c->failures +=
+                !sb_measure_state(&list.items[i], states[i], &(sb_timing){.repetitions = 1, .min_seconds = 0.05},
+                                  json_object_get(c->root, "benchmarks"));
     sb_results *results = sb_results_from_json(json_incref(c->root), "peers", &why_not);
     for (int i = 0; i < list.count; i++) {
         const sb_record *record = sb_results_find(results, list.items[i].name);
-        sb_say("%-32s %9.0f DoFs %8.1f MDoF/s %s\n", record->name, fixture->space->global_dofs, fixture->space->global_dofs / record->median / 1e6,
-               record->failure ? record->failure : "");
+        sb_say("%-32s %9.0f DoFs %8.1f MDoF/s %s\n", record->name, fixture->space->global_dofs,
+               fixture->space->global_dofs / record->median / 1e6, record->failure ? record->failure : "");
         list.items[i].family->teardown(states[i]);
     }
     sb_results_destroy(results);
@@ -75,14 +80,19 @@ static void compete(contest *c, const sb_benchmark *ours) {
     free(states), free(list.items);
 }
 
-static int run_contest(const sb_suite *suite, int rounds, const char *path, const sb_binding *binding, sb_error *error) {
-    json_t *provenance = json_object(), *context = json_pack("{s:s, s:o, s:o}", "dealii_version", sb_dealii_version(), "petsc_version",
-                                                             json_sprintf("%d.%d.%d", PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR), "provenance", provenance);
+static int run_contest(const sb_suite *suite, int rounds, const char *path, const sb_binding *binding,
+                       sb_error *error) {
+    json_t *provenance = json_object(),
+           *context =
+               json_pack("{s:s, s:o, s:o}", "dealii_version", sb_dealii_version(), "petsc_version",
+                         json_sprintf("%d.%d.%d", PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR),
+                         "provenance", provenance);
     contest c = {json_pack("{s:o, s:[]}", "context", context, "benchmarks"), rounds, 0};
     sb_describe_run(context, binding);
     bool ok = true;
     for (const sb_benchmark *b = suite->list.items; ok && b < suite->list.items + suite->list.count; b++) {
-        const bool is_tangent = b->family == &sb_family_tangent && b->variant == SB_VARIANT_tensor4 && b->precision == SB_DOUBLE;
+        const bool is_tangent =
+            b->family == &sb_family_tangent && b->variant == SB_VARIANT_tensor4 && b->precision == SB_DOUBLE;
         if ((!is_tangent && b->family != &sb_family_spmv) || strncmp(b->name, "sweep", 5) == 0)
             continue;
         compete(&c, b);
@@ -100,23 +110,29 @@ static int peers(int argc, char **argv, const sb_binding *binding, sb_error *err
     const char *path = "peers.json";
     int rounds = 9, size = SB_SIZE_NODE;
     const sb_option options[] = {
-        {"size", "S", "as for strainbench bench", .integer = &size, .choices = (const char *const[]){"node", "quick", NULL}},
+        {"size", "S", "as for strainbench bench", .integer = &size,
+         .choices = (const char *const[]){"node", "quick", NULL}},
         {"filter", "REGEX", "on the names tangent/tensor4/... and spmv/csr/...", .text = &selection.filter},
         {"rounds", "N", "of turns (default: 9)", .integer = &rounds, .low = 1, .high = 1000},
         {"json", "FILE", "the results (default: peers.json)", .text = &path},
         {0},
     };
-    sb_command_line line = {"-peers [OPTIONS]", "Times our products beside deal.II's and PETSc's.", "make peers", .options = options};
+    sb_command_line line = {"-peers [OPTIONS]", "Times our products beside deal.II's and PETSc's.", "make peers",
+                            .options = options};
     const sb_parse_outcome outcome = sb_options_parse(&line, argc, argv, error);
     if (outcome != SB_PARSE_RUN)
         return sb_parse_status(outcome);
     selection.size = size;
     sb_suite suite = {0};
-    const bool ok = (sb_threads() == 1 || SB_FAIL(error, "the peers run on ranks, not threads: set OMP_NUM_THREADS=1")) &&
-                    sb_agree(sb_rank() > 0 || sb_file_check_writable(path, error), error) && sb_suite_init(&suite, &selection, error);
+    const bool ok =
+        (sb_threads() == 1 || SB_FAIL(error, "the peers run on ranks, not threads: set OMP_NUM_THREADS=1")) &&
+        sb_agree(sb_rank() > 0 || sb_file_check_writable(path, error), error) &&
+        sb_suite_init(&suite, &selection, error);
     const int status = ok ? run_contest(&suite, rounds, path, binding, error) : SB_EXIT_INPUT;
     sb_suite_clear(&suite);
     return status;
 }
 
-int main(int argc, char **argv) { return sb_command_run(peers, true, argc, argv, 0); }
+int main(int argc, char **argv) {
+    return sb_command_run(peers, true, argc, argv, 0);
+}

@@ -23,7 +23,8 @@ static void *setup(const sb_benchmark *b, sb_fixture *fixture) {
     return s;
 }
 
-static double call(void *context) {
+static double call(void *context, bool checked) {
+    (void)checked;
     const state *s = context;
     SB_PETSC(MatMult(s->mat, s->x, s->y));
     return 0;
@@ -39,7 +40,9 @@ static double check(void *context, double *tolerance) {
     return error;
 }
 
-static void describe(void *context, json_t *counters) { (void)context, (void)counters; }
+static void describe(void *context, json_t *counters) {
+    (void)context, (void)counters;
+}
 
 static void teardown(void *context) {
     state *s = context;
@@ -49,5 +52,7 @@ static void teardown(void *context) {
     free(s);
 }
 
-const sb_family sb_family_petsc_aij = {.uses_fixture = true, .setup = setup, .call = call, .check = check, .describe = describe, .teardown = teardown};
-const sb_family sb_family_petsc_baij = {.uses_fixture = true, .setup = setup, .call = call, .check = check, .describe = describe, .teardown = teardown};
+const sb_family sb_family_petsc_aij = {
+    .uses_fixture = true, .setup = setup, .call = call, .check = check, .describe = describe, .teardown = teardown};
+const sb_family sb_family_petsc_baij = {
+    .uses_fixture = true, .setup = setup, .call = call, .check = check, .describe = describe, .teardown = teardown};

@@ -5,7 +5,8 @@
 #define LAW mooney_rivlin
 enum { C10, C01 };
 
-static const char *complete(double *mu, double own[]) {
+static const char *complete(double nu, double *mu, double own[]) {
+    (void)nu;
     if (!isnan(*mu) + !isnan(own[C10]) + !isnan(own[C01]) != 2)
         return "mooney-rivlin needs c10 and c01, or one of them with shear_modulus or youngs_modulus";
     if (isnan(*mu))
@@ -17,7 +18,8 @@ static const char *complete(double *mu, double own[]) {
     return *mu > 0 ? NULL : "c10 + c01 must be positive";
 }
 
-static const sb_law_info info = {"mooney-rivlin", .keys = {"c10", "c01"}, .example = {0.35, 0.15}, .complete = complete};
+static const sb_law_info info = {"mooney-rivlin", .keys = {"c10", "c01"}, .example = {0.35, 0.15},
+                                 .complete = complete};
 
 // With f = 2 c01 J^(-4/3) and m = I_1 b - b^2: tau = f dev m, and
 // c = f (2 b x b - 2 b (.) b - 4/3 (m x I + I x m) + 8/9 I_2 I x I + 4/3 I_2 S), where b (.) b : s = b s b.

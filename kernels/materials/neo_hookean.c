@@ -2,7 +2,13 @@
 #include "kernels/law.h"
 
 #define LAW neo_hookean
-static const sb_law_info info = {.name = "neo-hookean"};
+
+static const char *complete(double nu, double *mu, double own[]) {
+    (void)mu, (void)own;
+    return nu > -0.25 ? NULL : "neo-hookean is unstable with a poisson_ratio of -0.25 or less: use neo-hookean-split";
+}
+
+static const sb_law_info info = {.name = "neo-hookean", .complete = complete};
 
 static void respond(const vec moduli[SB_MODULI], const kinematics *strain, bool with_tangent, response *out) {
     const vec mu = moduli[SB_MU], lambda = moduli[SB_LAMBDA], pressure = 2 * lambda * strain->log_j;

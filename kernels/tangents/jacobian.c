@@ -17,7 +17,8 @@ static void store_point(const cell_state *cell, const point_state *point, point_
 
 enum { FLUX_FLOPS = UNDEFORMED_FLOPS + NEO_HOOKEAN_FLOPS };
 
-INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const flux_point *at, const tensor h, tensor flux) {
+INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const flux_point *at, const tensor h,
+                         tensor flux) {
     undeformed_point undeformed;
     compute_undeformed(cell, at, &undeformed);
     neo_hookean_flux(undeformed.m, point->k, point->c1, cell->two_lambda, h, flux);

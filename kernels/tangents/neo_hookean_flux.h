@@ -11,7 +11,8 @@ INLINE vec neo_hookean_c1(const cell_state *cell, const point_state *point) {
     return cell->moduli[SB_MU] - 2 * cell->moduli[SB_LAMBDA] * point->strain.log_j;
 }
 
-// flux = h m + (c1 g^T + c2 tr(g) I) k^T, with g = h k. The caller puts the point's volume into m, and into k or c1, c2.
+// flux = h m + (c1 g^T + c2 tr(g) I) k^T, with g = h k. The caller puts the point's volume into m, and into k or c1,
+// c2.
 #if SB_DIM == 2
 // In the plane, (tr(g) I - g^T) k^T is det(k) times the cofactors of h, which cost nothing.
 enum { NEO_HOOKEAN_FLOPS = 7 + 2 + 4 + MULTIPLY_FLOPS + 4 * DIM2 };

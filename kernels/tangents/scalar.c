@@ -16,12 +16,14 @@ static void store_point(const cell_state *cell, const point_state *point, point_
 
 enum { FLUX_FLOPS = UNDEFORMED_FLOPS + DEFORMED_FLOPS + 2 + NEO_HOOKEAN_FLOPS };
 
-INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const flux_point *at, const tensor h, tensor flux) {
+INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const flux_point *at, const tensor h,
+                         tensor flux) {
     undeformed_point undeformed;
     deformed_point deformed;
     compute_undeformed(cell, at, &undeformed);
     compute_deformed(&undeformed, at, &deformed);
-    neo_hookean_flux(undeformed.m, deformed.k, deformed.factor * point->c1, deformed.factor * cell->two_lambda, h, flux);
+    neo_hookean_flux(undeformed.m, deformed.k, deformed.factor * point->c1, deformed.factor * cell->two_lambda, h,
+                     flux);
 }
 
 #include "kernels/tangent_loops.h"

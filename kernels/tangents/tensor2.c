@@ -15,7 +15,9 @@ typedef struct {
     vec c1;
 } point_cache;
 
-static void store_cell(const cell_state *cell, cell_cache *cache) { cache->two_lambda = 2 * cell->moduli[SB_LAMBDA]; }
+static void store_cell(const cell_state *cell, cell_cache *cache) {
+    cache->two_lambda = 2 * cell->moduli[SB_LAMBDA];
+}
 
 static void store_point(const cell_state *cell, const point_state *point, point_cache *cache) {
     scale(vec_sqrt(point->volume), point->deformed, cache->k);
@@ -25,7 +27,8 @@ static void store_point(const cell_state *cell, const point_state *point, point_
 
 enum { FLUX_FLOPS = NEO_HOOKEAN_FLOPS, ROW_FLOPS = 0 };
 
-INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const flux_point *at, const tensor h, tensor flux) {
+INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const flux_point *at, const tensor h,
+                         tensor flux) {
     (void)at;
     neo_hookean_flux(point->m, point->k, point->c1, cell->two_lambda, h, flux);
 }

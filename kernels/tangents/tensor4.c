@@ -14,7 +14,9 @@ typedef struct {
     symmetric m; // k tau k^T
 } point_cache;
 
-static void store_cell(const cell_state *cell, cell_cache *cache) { (void)cell, (void)cache; }
+static void store_cell(const cell_state *cell, cell_cache *cache) {
+    (void)cell, (void)cache;
+}
 
 static void store_point(const cell_state *cell, const point_state *point, point_cache *cache) {
     (void)cell;
@@ -29,7 +31,8 @@ static void store_point(const cell_state *cell, const point_state *point, point_
 
 enum { FLUX_FLOPS = MULTIPLY_FLOPS + SYM - DIM + SYM * (2 * SYM - 1) + COMBINE_FLOPS, ROW_FLOPS = 0 };
 
-INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const flux_point *at, const tensor h, tensor flux) {
+INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const flux_point *at, const tensor h,
+                         tensor flux) {
     (void)cell, (void)at;
     tensor g, s;
     symmetric increment; // c : sym(g)

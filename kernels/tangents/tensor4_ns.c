@@ -12,7 +12,9 @@ typedef struct {
     unit_tangent a;
 } point_cache;
 
-static void store_cell(const cell_state *cell, cell_cache *cache) { (void)cell, (void)cache; }
+static void store_cell(const cell_state *cell, cell_cache *cache) {
+    (void)cell, (void)cache;
+}
 
 static void store_point(const cell_state *cell, const point_state *point, point_cache *cache) {
     (void)cell;
@@ -21,7 +23,8 @@ static void store_point(const cell_state *cell, const point_state *point, point_
 
 enum { FLUX_FLOPS = UNIT_TANGENT_FLOPS, ROW_FLOPS = 0 };
 
-INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const flux_point *at, const tensor h, tensor flux) {
+INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const flux_point *at, const tensor h,
+                         tensor flux) {
     (void)cell, (void)at;
     unit_tangent_apply(point->a, h, flux);
 }

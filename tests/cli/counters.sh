@@ -56,7 +56,7 @@ sed 's,kernel,spmv/csr/2d/p2,' "$data/likwid5-perfctr.txt"
 END
     chmod +x bin/likwid-perfctr
     PATH=$PWD/bin:$PATH make_here bench COUNTERS=likwid SIZE=gate FILTER=spmv/csr/2d RANKS=1 THREADS=2 OUT="$PWD/run"
-    contains calls '-C N:0-1 -g MEM -m -O build/strainbench bench --counters likwid'
+    contains calls '-C N:0-1 -g MEM -m -O build/scratch'
     [[ -s run/likwid/FLOPS_DP.csv ]]
     contains run/report.md '| spmv/csr/2d/p2 | 2 | 300 ms | 2000 | 4000 | 0.500 |'
 }

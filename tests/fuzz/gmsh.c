@@ -9,7 +9,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     sb_error error;
     sb_mesh *mesh = sb_mesh_parse_gmsh("input", text, size, &error);
     if (mesh) {
-        sb_problem *problem = sb_problem_parse("problem", "[mesh]\nfile=input\n[material]\nshear_modulus=1\npoisson_ratio=0\n[boundary 1]\ndisplacement=0 0 0", &error);
+        sb_problem *problem = sb_problem_parse(
+            "problem",
+            "[mesh]\nfile=input\n[material]\nshear_modulus=1\npoisson_ratio=0\n[boundary 1]\ndisplacement=0 0 0",
+            &error);
         problem->boundaries[0].displacement_components = mesh->dim;
         sb_problem_bind(problem, mesh, &error);
         sb_problem_destroy(problem);

@@ -12,9 +12,21 @@ static int record(const char *call, const char *region) {
     return close(file);
 }
 
-void likwid_markerInit(void) { record("init", "-"); }
-void likwid_markerThreadInit(void) { record("thread-init", "-"); }
-void likwid_markerClose(void) { record("close", "-"); }
-int likwid_markerRegisterRegion(const char *region) { return record("register", region); }
-int likwid_markerStartRegion(const char *region) { return record("start", region); }
-int likwid_markerStopRegion(const char *region) { return record("stop", region); }
+void likwid_markerInit(void) {
+    record("init", "-");
+}
+void likwid_markerThreadInit(void) {
+    record("thread-init", "-");
+}
+void likwid_markerClose(void) {
+    record("close", "-");
+}
+int likwid_markerRegisterRegion(const char *region) {
+    return record("register", region);
+}
+int likwid_markerStartRegion(const char *region) {
+    return record("start", region);
+}
+int likwid_markerStopRegion(const char *region) {
+    return record("stop", region);
+}
