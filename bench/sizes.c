@@ -19,47 +19,47 @@ enum {
 // clang-format off
 static const sb_case node[] = {
     // dim p refine csr solve large solvers exact sweep
-    {2, 1, 7, 7, 4, NO, ALL, EXACT_PAIR, false, NULL},
-    {2, 2, 6, 6, 3, 5, ALL, EXACT_PAIR, true, NULL},
-    {2, 4, 5, 4, 2, 4, PAPERS, EXACT_PAIR, false, NULL},
-    {2, 8, 4, 3, 1, NO, BOTH_GMG, GMG, false, NULL},
-    {3, 1, 4, 3, 2, NO, ALL, EXACT_PAIR, false, NULL},
-    {3, 2, 3, 2, 1, 2, ALL, EXACT_PAIR, true, NULL},
-    {3, 3, 2, 1, 0, NO, GMG, GMG, false, NULL},
+    {2, 1, 7, 7, 3, NO, ALL, EXACT_PAIR, false, NULL},
+    {2, 2, 6, 6, 2, 5, ALL, EXACT_PAIR, true, NULL},
+    {2, 4, 5, 4, 1, 4, ALL, EXACT_PAIR, false, NULL},
+    {2, 8, 4, 3, 0, NO, PAPERS, EXACT_PAIR, false, NULL},
+    {3, 1, 4, 3, 1, NO, ALL, EXACT_PAIR, false, NULL},
+    {3, 2, 3, 2, 0, 2, ALL, EXACT_PAIR, true, NULL},
+    {3, 3, 2, 1, 0, NO, BOTH_GMG, GMG, false, NULL},
     {3, 4, 2, 0, 0, NO, GMG, GMG, false, NULL},
     {0},
 };
 
 static const sb_case quick[] = {
-    {2, 1, 5, 5, 3, NO, GMG, 0, false, NULL},
-    {2, 2, 4, 4, 2, NO, ALL, EXACT_PAIR, true, NULL},
-    {2, 4, 3, 3, 1, NO, GMG, GMG, false, NULL},
-    {3, 1, 2, 2, 1, NO, GMG, 0, false, NULL},
-    {3, 2, 2, 1, 0, NO, ALL, EXACT_PAIR, true, NULL},
-    {3, 4, 1, 0, 0, NO, GMG, GMG, false, NULL},
+    {2, 1, 5, 5, 2, NO, GMG, GMG, false, NULL},
+    {2, 2, 4, 4, 1, NO, ALL, EXACT_PAIR, true, NULL},
+    {2, 4, 3, 3, 0, NO, GMG, GMG, false, NULL},
+    {3, 1, 2, 2, 1, NO, GMG, GMG, false, NULL},
+    {3, 2, 2, 1, 0, NO, ALL, GMG, true, NULL},
+    {3, 4, 1, 0, NO, NO, 0, 0, false, NULL},
     {0},
 };
 
 // Tables 1 and 2.
 static const sb_case paper[] = {
-    {2, 1, 7, 7, 4, 7, ALL, EXACT_PAIR, false, NULL},
-    {2, 2, 6, 6, 3, 6, ALL, EXACT_PAIR, true, NULL},
-    {2, 3, 5, 5, 2, 5, PAPERS, EXACT_PAIR, false, NULL},
-    {2, 4, 5, 5, 2, 5, PAPERS, EXACT_PAIR, false, NULL},
-    {2, 5, 5, 5, 1, 5, PAPERS, EXACT_PAIR, false, NULL},
-    {2, 6, 4, 4, 1, 4, PAPERS, EXACT_PAIR, false, NULL},
-    {2, 7, 4, 4, 1, 4, BOTH_GMG, GMG, false, NULL},
-    {2, 8, 4, 4, 1, 4, BOTH_GMG, GMG, false, NULL},
-    {3, 1, 4, 4, 2, 4, ALL, EXACT_PAIR, false, NULL},
-    {3, 2, 3, 3, 1, 3, ALL, EXACT_PAIR, true, NULL},
-    {3, 3, 2, 2, 0, 2, PAPERS, EXACT_PAIR, false, NULL},
+    {2, 1, 7, 7, 3, 7, ALL, EXACT_PAIR, false, NULL},
+    {2, 2, 6, 6, 2, 6, ALL, EXACT_PAIR, true, NULL},
+    {2, 3, 5, 5, 1, 5, BOTH_GMG, GMG, false, NULL},
+    {2, 4, 5, 5, 1, 5, ALL, EXACT_PAIR, false, NULL},
+    {2, 5, 5, 5, 1, 5, BOTH_GMG, GMG, false, NULL},
+    {2, 6, 4, 4, 0, 4, BOTH_GMG, GMG, false, NULL},
+    {2, 7, 4, 4, 0, 4, BOTH_GMG, GMG, false, NULL},
+    {2, 8, 4, 4, 0, 4, PAPERS, EXACT_PAIR, false, NULL},
+    {3, 1, 4, 4, 1, 4, ALL, EXACT_PAIR, false, NULL},
+    {3, 2, 3, 3, 0, 3, ALL, EXACT_PAIR, true, NULL},
+    {3, 3, 2, 2, 0, 2, BOTH_GMG, GMG, false, NULL},
     {3, 4, 2, 2, 0, 2, GMG, GMG, false, NULL},
     {0},
 };
 
 // For the regression gate: within the caches, since the memory of a shared machine is the noisiest part of it.
 static const sb_case gate[] = {
-    {2, 2, 1, 1, 2, NO, GMG, 0, false, NULL},
+    {2, 2, 1, 1, 1, NO, GMG, 0, false, NULL},
     {3, 2, 0, 0, NO, NO, 0, 0, false, NULL},
     {0},
 };
@@ -90,7 +90,7 @@ static void add_case(sb_suite *suite, sb_case c, const sb_selection *selection) 
     static const sb_family *const families[] = {SB_FAMILIES(FAMILY_ADDRESS)};
     if (selection->refine >= 0) {
         c.refine = c.csr_refine = c.solve_refine = selection->refine;
-        c.large_refine = NO, c.solvers |= GMG;
+        c.large_refine = NO, c.solvers |= GMG, c.sweep = false;
     } else if (selection->size == SB_SIZE_NODE && !selection->problem) {
         // More cores bring more cache: 100,000 DoFs take a core several times its share of it.
         const double wanted = 1e5 * sb_sum(sb_threads());

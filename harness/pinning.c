@@ -11,7 +11,8 @@
 #include "base/text.h"
 
 static long variable(const char *name, long otherwise) {
-    return getenv(name) ? strtol(getenv(name), NULL, 10) : otherwise;
+    const char *text = getenv(name);
+    return text ? strtol(text, NULL, 10) : otherwise;
 }
 
 void sb_pinning_avoid_spinning(char **argv) {

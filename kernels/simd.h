@@ -14,6 +14,7 @@
 #endif
 
 #define INLINE static inline __attribute__((always_inline))
+// NOLINTNEXTLINE(bugprone-macro-parentheses): i is declared here
 #define UNROLLED(i, n) _Pragma("GCC unroll 81") for (int i = 0, i##_end = (n); i < i##_end; i++)
 
 #ifdef __clang__

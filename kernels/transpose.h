@@ -92,7 +92,7 @@ INLINE void add_to_nodes(real *vector, const sb_index *at, const vec in[3]) {
         real *node = vector + at[lane];
         _mm_storeu_pd(node, _mm_loadu_pd(node) + (__m128d)piece(xy[lane % 2], lane / 2));
         if (DIM == 3)
-            node[2] += in[2][lane];
+            node[2] += in[2][lane]; // NOLINT(clang-analyzer-core.uninitialized.Assign): it cannot index vectors
     }
 }
 
@@ -117,7 +117,7 @@ INLINE void add_to_nodes(real *vector, const sb_index *at, const vec in[3]) {
         const __m128 sum = (__m128)_mm_loadu_si64(node) + (lane % 2 ? _mm_movehl_ps(two, two) : two);
         _mm_storeu_si64(node, (__m128i)sum);
         if (DIM == 3)
-            node[2] += in[2][lane];
+            node[2] += in[2][lane]; // NOLINT(clang-analyzer-core.uninitialized.Assign): it cannot index vectors
     }
 }
 

@@ -97,7 +97,7 @@ static void fill_ones(rig *r) {
 // counts only if its plateau is at least twice as slow, which a translation buffer running out is not.
 int sb_machine_find_caches(const double *sizes, const double *latencies, int n, double *caches, int most) {
     int found = 0;
-    for (int i = 0; found < most;) {
+    for (int i = 0; found < most && i < n;) {
         const double plateau = latencies[i];
         while (i + 1 < n && (latencies[i + 1] < 1.7 * plateau || (i + 2 < n && latencies[i + 2] < 1.7 * plateau)))
             i++;

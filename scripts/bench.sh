@@ -32,6 +32,7 @@ trap 'rm -rf "$scratch"' EXIT
 
 # under_likwid GROUP: a pinned run with the markers on, whose times are not kept. LIKWID's tools pass their arguments
 # through a shell, and likwid-mpirun always exits with 0, so the command goes into a script and the output is the judge.
+# shellcheck disable=SC2317 # go_on calls it
 under_likwid() {
     local file=$out/likwid/$1.csv tool=(likwid-perfctr -C "N:0-$((threads - 1))")
     ((ranks == 1)) || tool=(likwid-mpirun -np "$ranks" -t "$threads")

@@ -12,6 +12,7 @@ whole_number() { # NAME VALUE
     [[ $2 =~ ^[1-9][0-9]*$ ]] || fail "$1 must be a positive whole number, not '$2'"
 }
 
+# shellcheck disable=SC2034
 cores=$(env -u OMP_NUM_THREADS "$strainbench" doctor --query cores)
 
 # Open MPI refuses root, as in a container, unless it is told twice.

@@ -34,7 +34,8 @@ static const char *const options[] = {
         "-hypre_pc_type hypre -hypre_pc_hypre_type boomeramg -hypre_pc_hypre_boomeramg_strong_threshold 0.5 "
         "-hypre_pc_hypre_boomeramg_coarsen_type HMIS -hypre_pc_hypre_boomeramg_interp_type ext+i "
         "-hypre_pc_hypre_boomeramg_P_max 4 -hypre_pc_hypre_boomeramg_nodal_coarsen 4 "
-        "-hypre_pc_hypre_boomeramg_vec_interp_variant 2 -hypre_pc_hypre_boomeramg_vec_interp_qmax 4",
+        "-hypre_pc_hypre_boomeramg_vec_interp_variant 2 -hypre_pc_hypre_boomeramg_vec_interp_qmax 2 "
+        "-hypre_pc_hypre_boomeramg_agg_nl 1",
 };
 
 bool sb_algebraic_check(sb_algebraic_method method, double rows, double local_entries, sb_error *error) {

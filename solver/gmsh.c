@@ -188,7 +188,7 @@ static void read_element(reader *r, const element_type *type, long number, group
 
 static void read_elements_2(reader *r) {
     sb_scanner *s = &r->s;
-    const element_type *type = NULL;
+    const element_type *type = find_type(r, 15);
     long in_block = 0, tags = 0; // binary files give the type and the number of tags once for a block of elements
     for (long n = read_count_2(s, "elements"); n > 0 && !s->failed; n--, in_block--) {
         if (s->binary && in_block <= 0) {

@@ -33,7 +33,7 @@ static double measure_shapes(const sb_grid *grid, double *stretch) {
     for (sb_index c = 0; c < mesh->n_cells; c++) {
         const double h[3] = {edge_length(grid, c, 0), edge_length(grid, c, 1), edge_length(grid, c, mesh->dim - 1)};
         const double shortest = fmin(fmin(h[0], h[1]), h[2]);
-        for (int a = 0; a < mesh->dim; a++)
+        for (int a = 0; a < SB_MIN(mesh->dim, 3); a++)
             stretch[mesh->cells[c].sheet[a]] = fmax(stretch[mesh->cells[c].sheet[a]], h[a] / shortest);
         logs += log(fmax(fmax(h[0], h[1]), h[2]) / shortest);
     }

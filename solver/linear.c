@@ -1,6 +1,7 @@
 #include "solver/linear.h"
 
 #include <math.h>
+#include <omp.h>
 
 #include "kernels/level_kernels.h"
 #include "solver/tangent.h"
@@ -18,8 +19,8 @@ struct sb_linear {
 
     bool usable, fresh; // the preconditioner can be applied, and belongs to u
     int updates;
-    double best_rate; // the fewest iterations per digit since its update
-    double excess;    // the iterations since then that this rate would have saved
+    double best_rate;   // the fewest iterations per digit since its update
+    double *updated_at; // the displacement then
 };
 
 sb_algebraic_method sb_solver_method(sb_solver solver) {
@@ -75,6 +76,7 @@ sb_linear *sb_linear_create(const sb_space *space, const sb_settings *settings) 
             sb_algebraic_create(linear->matrix, sb_solver_method(settings->solver), settings->aggregation_threshold);
     }
     sb_profile_enter(space->profile, SB_PHASE_SETUP, 0);
+    linear->updated_at = sb_vector_create(space, SB_DOUBLE);
     linear->cg = (sb_cg){multiply,
                          precondition,
                          linear,
@@ -90,6 +92,7 @@ void sb_linear_destroy(sb_linear *linear) {
     sb_algebraic_destroy(linear->algebraic);
     sb_matrix_destroy(linear->matrix);
     sb_free_aligned(linear->cg.p), sb_free_aligned(linear->cg.q), sb_free_aligned(linear->cg.z);
+    sb_free_aligned(linear->updated_at);
     free(linear);
 }
 
@@ -140,17 +143,41 @@ static void update_preconditioner(sb_linear *linear, bool estimate) {
     linear->usable = update_at(linear, linear->u, estimate);
     if (!linear->usable)
         update_undeformed(linear);
-    linear->fresh = true, linear->best_rate = INFINITY, linear->excess = 0;
+    linear->fresh = true, linear->best_rate = INFINITY;
+    sb_vector_copy(linear->space, SB_DOUBLE, linear->u, linear->updated_at);
+    sb_vector_import(linear->space, SB_DOUBLE, linear->updated_at);
 }
 
-// An old preconditioner is kept until the iterations that it has cost would have paid for a new one. Costs are counted
-// in iterations, not in seconds, so that a run takes the same path on any machine.
-static void account(sb_linear *linear, const sb_cg_result *result) {
-    if (result->digits < 1)
-        return;
-    const double iterations = result->iterations - 1;
-    linear->best_rate = fmin(linear->best_rate, iterations / result->digits);
-    linear->excess += fmax(0, iterations - 1.05 * linear->best_rate * result->digits);
+// How far the displacement gradient has moved since the update: the root mean square along the cells' first edges.
+static double drift(const sb_linear *linear) {
+    const sb_space *space = linear->space;
+    const int dim = space->dim;
+    sb_partial_sums *partial = sb_partial_sums_create(space);
+#pragma omp parallel
+    {
+        const sb_range cells = space->parts[omp_get_thread_num()].cells;
+        double sum = 0;
+        for (sb_index cell = cells.begin; cell < cells.end; cell++)
+            for (int a = 0, last = space->grid.degree; a < dim; a++, last *= space->basis.n) {
+                const sb_index from = sb_space_node(space, cell, 0) * dim, to = sb_space_node(space, cell, last) * dim;
+                const double *x = sb_space_vertices(space, cell), *u = linear->u, *old = linear->updated_at;
+                double change = 0, length = 0;
+                for (int c = 0; c < dim; c++) {
+                    change += pow(u[to + c] - u[from + c] - old[to + c] + old[from + c], 2);
+                    length += pow(x[(dim << a) + c] - x[c], 2);
+                }
+                sum += change / length;
+            }
+        partial[omp_get_thread_num()].terms[0] = sum;
+    }
+    double sum;
+    sb_partial_sums_reduce(space, partial, 1, &sum);
+    return sqrt(sum / dim / space->global_cells);
+}
+
+static void note_rate(sb_linear *linear, const sb_cg_result *result) {
+    if (result->digits >= 1)
+        linear->best_rate = fmin(linear->best_rate, (result->iterations - 1) / result->digits);
 }
 
 // CG goes on from x, with the residual in r.
@@ -158,7 +185,7 @@ static sb_cg_result resume(sb_linear *linear, sb_cg_result before, double *r, do
     double *rest = sb_vector_create(linear->space, SB_DOUBLE);
     sb_cg_result result = sb_cg_solve(linear->space, &linear->cg, r, rest, tolerance,
                                       linear->settings.max_cg_iterations - before.iterations);
-    account(linear, &result);
+    note_rate(linear, &result);
     sb_vector_combine(linear->space, SB_DOUBLE, 1, rest, 1, x);
     sb_free_aligned(rest);
     result.iterations += before.iterations, result.descent += before.descent;
@@ -166,18 +193,21 @@ static sb_cg_result resume(sb_linear *linear, sb_cg_result before, double *r, do
 }
 
 sb_cg_result sb_linear_solve(sb_linear *linear, double *r, double *x, double tolerance) {
-    const int update_cost = linear->multigrid ? 6 : 25, limit = linear->settings.max_cg_iterations;
+    // Beyond this drift, an old preconditioner loses more iterations than a new one costs. Seconds or iteration counts
+    // would be a more direct test, but they vary with the machine and the partition, and so would the solver's path.
+    const double allowed_drift = linear->multigrid ? 0.015 : 0.05;
+    const int limit = linear->settings.max_cg_iterations;
     const bool estimated = !linear->settings.reuse || !linear->usable;
-    if (estimated || linear->excess > update_cost)
+    if (estimated || drift(linear) > allowed_drift)
         update_preconditioner(linear, estimated);
     if (!linear->usable)
         return (sb_cg_result){.outcome = SB_CG_BAD_PRECONDITIONER};
 
     // An old preconditioner gets three times what it used to need, and no more.
     const double digits = log10(sb_vector_norm(linear->space, r) / tolerance) + 1;
-    const double patience = linear->fresh ? limit : fmin(limit, update_cost + 3 * linear->best_rate * fmax(digits, 1));
+    const double patience = linear->fresh ? limit : fmin(limit, 10 + 3 * linear->best_rate * fmax(digits, 1));
     sb_cg_result result = sb_cg_solve(linear->space, &linear->cg, r, x, tolerance, (int)patience);
-    account(linear, &result);
+    note_rate(linear, &result);
     const bool suspect =
         result.outcome == SB_CG_BAD_PRECONDITIONER || (result.outcome == SB_CG_TOO_SLOW && result.iterations < limit);
     if (suspect && !estimated) {

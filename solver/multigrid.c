@@ -33,7 +33,7 @@ static int smoother_degree(const sb_multigrid *mg, int l) {
     if (mg->settings.smoother_degree > 0)
         return mg->settings.smoother_degree;
     const int degree = mg->levels[l].space->grid.degree;
-    return degree > 4 ? 4 : degree > 2 || l > 1 ? 3 : 2;
+    return degree > 4 || (degree > 2 && mg->levels[l].space->dim == 3) ? 4 : degree > 2 || l > 1 ? 3 : 2;
 }
 
 sb_multigrid *sb_multigrid_create(const sb_space *finest, const sb_settings *settings) {

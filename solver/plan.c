@@ -72,7 +72,7 @@ static void add_multigrid(const sb_problem *problem, const sb_settings *settings
 sb_footprint sb_solve_footprint(const sb_problem *problem, const sb_settings *settings) {
     const sb_grid grid = sb_problem_grid(problem);
     const double libraries = 45e6, per_coarse_cell = 700;
-    const int vectors = 7 + (settings->exact_newton ? 1 : SB_MIN(problem->steps, 4)); // Newton's, CG's, and the path
+    const int vectors = 8 + (settings->exact_newton ? 1 : SB_MIN(problem->steps, 4)); // Newton's, CG's, and the path
     sb_footprint footprint = {sb_space_bytes(&grid) + vectors * dofs_of(&grid) * sizeof(double),
                               libraries + per_coarse_cell * problem->mesh->n_cells};
     if (sb_solver_is_matrix_free(settings->solver)) {

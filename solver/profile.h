@@ -3,10 +3,11 @@
 
 #include "base/index.h"
 
-#define SB_PHASES(X)                                                                                                   \
-    X(SETUP, "setup")                                                                                                  \
-    X(RESIDUAL, "residual") X(TANGENT, "tangent") X(SMOOTHING, "smoothing") X(TRANSFER, "transfer")                    \
-        X(COARSE, "coarse_solve") X(HALO, "halo") X(DOT, "dot_products") X(OUTPUT, "output")
+// clang-format off
+#define SB_PHASES(X) \
+    X(SETUP, "setup") X(RESIDUAL, "residual") X(TANGENT, "tangent") X(SMOOTHING, "smoothing") X(TRANSFER, "transfer") \
+    X(COARSE, "coarse_solve") X(HALO, "halo") X(DOT, "dot_products") X(OUTPUT, "output")
+// clang-format on
 
 #define SB_PHASE_ENUMERATOR(id, name) SB_PHASE_##id,
 typedef enum { SB_PHASES(SB_PHASE_ENUMERATOR) SB_PHASE_COUNT } sb_phase;

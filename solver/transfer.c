@@ -156,7 +156,7 @@ void sb_transfer_restrict(const sb_transfer *transfer, sb_precision precision, c
 static void sample_cell(const sb_transfer *transfer, sb_index cell, const double *fine, double *sum, double *hits) {
     static const sampling flat = {.count = 1};
     const int dim = transfer->fine->dim, n = transfer->fine->basis.n, coarse_n = transfer->coarse->basis.n;
-    const sampling *s[3] = {[2] = &flat};
+    const sampling *s[3] = {&flat, &flat, &flat};
     sb_vector3 buffers[2][SB_MAX_CELL_NODES], *values = buffers[0];
     sb_reference_read(&transfer->fine->cells, cell, fine, values);
     for (int a = 0, inner = 1, outer = transfer->fine->cell_nodes / n; a < dim; inner *= s[a]->count, outer /= n, a++) {

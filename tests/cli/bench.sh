@@ -25,7 +25,7 @@ test_every_size_lists_the_promised_names() {
 }
 
 test_what_does_not_fit_is_skipped_with_its_reason() {
-    strainbench bench --degree 8 --refine 4 --filter '^(spmv/csr/3d|read_write/2d)/p8$' --benchmark_min_time=1x --out run
+    strainbench bench --degree 8 --refine 3 --filter '^(spmv/csr/3d|read_write/2d)/p8$' --benchmark_min_time=1x --out run
     holds '.context.skipped | length == 1 and .[0].name == "spmv/csr/3d/p8"' run/benchmarks.json
     strainbench report run
     grep -q 'Skipped: spmv/csr/3d/p8: it needs about .* GB' run/report.md

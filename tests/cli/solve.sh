@@ -35,7 +35,7 @@ test_the_json_has_the_promised_keys() {
 
 test_an_impossible_load_ends_with_status_1() {
     sed 's/^traction.*/displacement = -0.2, 0/' "$root/bench/problems/cook-2d.ini" >crushed.ini
-    exits_with 1 strainbench solve crushed.ini --refine 2 --json out.json --vtu out
+    exits_with 1 strainbench solve crushed.ini --refine 0 --degree 1 --json out.json --vtu out
     contains stderr 'no equilibrium'
     holds '(.converged | not) and .load_factor > 0 and .load_factor < 1 and ([.. | nulls] | length) == 0' out.json
     holds '(.probes[0].displacement[0] + 0.2 * .load_factor | fabs) < 1e-12' out.json
