@@ -40,7 +40,7 @@ peers: all
 
 check-model:
 	@scripts/require.sh check-model
-	@+python3 scripts/check_model.py "$$($(MAKE) -s --no-print-directory binary SIMD=avx2 DEGREES='2 4' KERNELS=benchmarks | tail -n 1)"
+	@+python3 scripts/check_model.py "$$($(MAKE) -s --no-print-directory binary SIMD=avx2 CFLAGS=-mno-fma DEGREES='2 4' KERNELS=benchmarks | tail -n 1)"
 
 test: all
 	@scripts/require.sh test

@@ -33,7 +33,7 @@ $(B)/%.o: %.c $(B)/flags
 
 $(B)/%.o: %.cpp $(B)/flags
 	@mkdir -p $(@D)
-	$(QUIET)$(CXX) -std=c++17 -O2 $(WARNINGS) $(INCLUDES) -MMD -MP -c $< -o $@
+	$(QUIET)$(CXX) -std=c++17 -O2 $(filter-out -Wno-pass-failed,$(WARNINGS)) $(INCLUDES) -MMD -MP -c $< -o $@
 
 $(BINARY): $(B)/bench/main.o $(OBJECTS) $(B)/link
 	$(LINK)

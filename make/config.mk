@@ -45,10 +45,13 @@ endif
 PACKAGES := $(PETSC) hwloc jansson inih benchmark
 pkg_config = $(shell PKG_CONFIG_PATH='$(PKG_CONFIG_PATH)' pkg-config $(1) 2>/dev/null)
 
+# Loops over an empty array add 0 to a null pointer, which every compiler allows and C2y defines, but clang would report.
+SANITIZER_EXCEPTIONS := $(if $(CLANG),-fno-sanitize=pointer-overflow)
+
 # No -ffast-math: the checks rely on NaN, and the residual on the order of its sums.
 TUNING := $(strip $(OPT) $(ARCH) -ffp-contract=fast -fno-math-errno $(CFLAGS) \
-    $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer -g1))
-WARNINGS := -Wall -Wextra $(if $(filter true 1,$(CI) $(WERROR)),-Werror)
+    $(if $(SANITIZE),-fsanitize=$(SANITIZE) $(SANITIZER_EXCEPTIONS) -fno-sanitize-recover=all -fno-omit-frame-pointer -g1))
+WARNINGS := -Wall -Wextra$(if $(CLANG), -Wno-pass-failed) $(if $(filter true 1,$(CI) $(WERROR)),-Werror)
 DEFINES := -D_GNU_SOURCE $(if $(filter yes,$(LIKWID)),-DSB_HAVE_LIKWID) $(if $(filter yes,$(PAPI)),-DSB_HAVE_PAPI)
 INCLUDES := -I. $(patsubst -I%,-isystem %,$(call pkg_config,--cflags-only-I $(PACKAGES))) $(CPPFLAGS)
 ALL_CFLAGS := -std=gnu11 -fopenmp $(TUNING) $(WARNINGS) $(DEFINES) $(INCLUDES)

@@ -46,14 +46,11 @@ static sb_likwid_region *region_named(sb_likwid_output *output, const char *name
     return &output->regions[output->n_regions - 1];
 }
 
-// A thread's rate is over its own time, and a socket's traffic is all in one thread's column. So volumes are summed,
-// and divided by the longest time.
-static double total_rate(const block *b, int metric, int clock, double longest) {
+// A socket's traffic is all in one thread's column, so only sums over the threads can be set against each other.
+static double total_rate(const block *b, int metric) {
     double sum = 0;
-    for (int t = 0; t < b->count[metric]; t++) {
-        const double own = t < b->count[clock] && longest > 0 ? b->values[clock][t] / longest : 1;
-        sum += 1e6 * b->values[metric][t] * own;
-    }
+    for (int t = 0; t < b->count[metric]; t++)
+        sum += 1e6 * b->values[metric][t];
     return sum;
 }
 
@@ -68,7 +65,7 @@ static int close_block(block *b, sb_likwid_output *output) {
                            &region->halves[0], &region->halves[1]};
         for (int metric = FLOP_RATE; metric < METRICS; metric++)
             if (b->count[metric] > 0)
-                *rates[metric - FLOP_RATE] = total_rate(b, metric, clock, region->seconds);
+                *rates[metric - FLOP_RATE] = total_rate(b, metric);
         if (!isnan(region->halves[0] + region->halves[1]))
             region->bytes_per_second = region->halves[0] + region->halves[1];
         const int flops = sb_ends_with(b->name, "/float") ? FLOAT_RATE : FLOP_RATE;

@@ -145,7 +145,7 @@ static void write_script(FILE *file, const sb_plot *plot) {
         longest = SB_MAX(longest, plot->series[s].n_points ? strlen(plot->series[s].label) : 0);
     fprintf(file, "# gnuplot %s.gnuplot > %s.svg\nset encoding utf8\n", plot->name, plot->name);
     fprintf(file, "set terminal svg size %d,440 dynamic noenhanced font 'Helvetica,13' background '#ffffff'\n",
-            580 + 8 * (int)SB_MIN(longest, 60));
+            590 + 6 * (int)SB_MIN(longest, 60));
     fputs(
         "set datafile separator comma\nset key outside right top Left reverse samplen 2.5 spacing 1.15\nset tics "
         "nomirror\nset border 3\n"

@@ -49,7 +49,7 @@ static void plot_regions(sb_report *report) {
 static void tabulate_likwid(sb_report *report) {
     sb_document *doc = &report->doc;
     sb_document_table(doc,
-                      "Measured by LIKWID: volumes summed over the threads, divided by the longest time. Flagged "
+                      "Measured by LIKWID: rates summed over the threads, and the longest time. Flagged "
                       "regions are not drawn.",
                       "region|threads|time|MFlop/s|MB/s|flop/byte|flop/byte (modelled)|flag");
     for (const sb_likwid_region *r = report->likwid.regions; r < report->likwid.regions + report->likwid.n_regions;

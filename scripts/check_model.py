@@ -2,7 +2,7 @@
 
 Callgrind gives the number of times that each instruction of the timed calls ran, and simulates a last-level cache.
 objdump says which of those instructions are arithmetic, and on how many lanes. The argument is an AVX2 binary, since
-valgrind cannot run AVX-512.
+valgrind cannot run AVX-512, and one without FMA, which valgrind emulates very slowly.
 """
 
 import json
@@ -18,11 +18,11 @@ from pathlib import Path
 
 FLOP_TOLERANCE = 0.05
 BYTE_TOLERANCE = 0.15
-CALLS = 2
+CALLS = 1
 
 # The simulated cache must be far smaller than the data, as a real one is at the size `node`.
-LAST_LEVEL_BYTES = 1 << 20
-CASES = [(2, 2, 4, 3), (2, 4, 3, 2), (3, 2, 2, 1), (3, 4, 1, 0)]  # dimension, degree, refinement, and that of CSR
+LAST_LEVEL_BYTES = 1 << 18
+CASES = [(2, 2, 3, 2), (2, 4, 2, 1), (3, 2, 1, 0), (3, 4, 0, 0)]  # dimension, degree, refinement, and that of CSR
 
 ARITHMETIC = re.compile(r"v?(?:(add|sub|mul|div|sqrt|addsub|hadd)|(fn?m(?:add|sub)\d+))([ps])([sd])$")
 
@@ -77,7 +77,9 @@ def measure(binary: str, flops: dict[int, int], pattern: str, refine: int) -> li
         bench = [binary, "bench", "--filter", pattern, "--refine", str(refine), "--out", folder]
         bench += ["--benchmark_repetitions=1", f"--benchmark_min_time={CALLS}x"]
         environment = os.environ | {"OMP_NUM_THREADS": "1", "HWLOC_COMPONENTS": "-x86"}
-        subprocess.run(callgrind + bench, check=True, env=environment, stdout=subprocess.DEVNULL)
+        run = subprocess.run(callgrind + bench, check=False, env=environment, capture_output=True, text=True)
+        if run.returncode != 0:
+            sys.exit(run.stderr)
         rows = []
         for number, entry in enumerate(json.loads(Path(folder, "benchmarks.json").read_text())["benchmarks"], 1):
             totals = read_profile(Path(folder, f"profile.{number}"), binary, flops)

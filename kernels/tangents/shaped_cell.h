@@ -18,10 +18,14 @@ typedef struct {
     symmetric m;              // volume mu (dxi/dX) (dxi/dX)^T
 } undeformed_point;
 
-// In 2D one row of the adjugate is the same all along a row of points.
+// In 2D one column of the Jacobian, with its square, is the same along a row of points, and the other along a column.
+// The compiler hoists the first, and the second too where it unrolls the whole cell.
 enum {
-    UNDEFORMED_FLOPS = JACOBIAN_POINT_FLOPS + ADJUGATE_FLOPS + 3 + GRAM_FLOPS - (DIM == 2 ? DOT_FLOPS : 0),
-    ROW_FLOPS = JACOBIAN_ROW_FLOPS + (DIM == 2 ? DOT_FLOPS : 0),
+    HOISTED_FLOPS = DIM == 3 ? 0
+                    : N > 3  ? DOT_FLOPS
+                             : 2 * DOT_FLOPS + JACOBIAN_POINT_FLOPS,
+    UNDEFORMED_FLOPS = JACOBIAN_POINT_FLOPS + ADJUGATE_FLOPS + 3 + GRAM_FLOPS - HOISTED_FLOPS,
+    ROW_FLOPS = JACOBIAN_ROW_FLOPS + HOISTED_FLOPS,
 };
 
 INLINE void compute_undeformed(const cell_cache *cell, const flux_point *at, undeformed_point *out) {
