@@ -50,7 +50,7 @@ COMMIT ?= $(or $(shell test -e .git && git describe --always --abbrev=12 --dirty
 $(B)/flags: FORCE
 	@scripts/require.sh build
 	$(call update,$(call quote,$(CC) $(ALL_CFLAGS)) "$$($(CC) $(ARCH) -dM -E -x c /dev/null | sort | cksum)", \
-	    echo "Building in $(B); a whole build takes about three minutes on two cores" >&2;)
+	    echo "Building in $(B); a whole build takes about two minutes on two cores" >&2;)
 
 $(B)/link: FORCE
 	$(call update,$(call quote,$(LIBS) $(DEGREES) $(SOURCES) $(TANGENTS) $(PER_DIM)))

@@ -8,12 +8,13 @@ static const char *const solvers[] = {"gmg", "gmg-paper", "amg-ml", "amg-gamg", 
 static const char *const phases[] = {"setup",    "residual",     "tangent", "smoothing",
                                      "transfer", "coarse_solve", "halo",    "dot_products"};
 
-// gmg-paper has exact Newton without being asked.
+// gmg-paper has exact Newton without being asked. On an unrefined mesh it is its coarse solver alone, which a plot of
+// multigrid should not show.
 static const sb_record *find_solve(const sb_report *report, const char *solver, int dim, int degree, bool exact) {
     const bool papers = strcmp(solver, "gmg-paper") == 0;
-    return papers && !exact ? NULL
-                            : sb_results_timed(report->run, "solve/%s/%dd/p%d%s", solver, dim, degree,
-                                               exact && !papers ? "/exact" : "");
+    const sb_record *record =
+        sb_results_timed(report->run, "solve/%s/%dd/p%d%s", solver, dim, degree, exact && !papers ? "/exact" : "");
+    return papers && (!exact || sb_record_counter(record, "refine") == 0) ? NULL : record;
 }
 
 static double per_solve(const sb_record *record) {

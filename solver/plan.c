@@ -40,7 +40,7 @@ double sb_matrix_bytes(const sb_grid *grid) {
 // A PETSc copy takes 12 bytes per entry. The rest, for coarser levels and their set-up, is fitted to measured peaks.
 static double algebraic_bytes(const sb_grid *grid, sb_algebraic_method method) {
     const double per_entry[] = {
-        [SB_ALGEBRAIC_DIRECT] = 12, [SB_ALGEBRAIC_ML] = 26, [SB_ALGEBRAIC_GAMG] = 26, [SB_ALGEBRAIC_HYPRE] = 60};
+        [SB_ALGEBRAIC_DIRECT] = 12, [SB_ALGEBRAIC_ML] = 36, [SB_ALGEBRAIC_GAMG] = 36, [SB_ALGEBRAIC_HYPRE] = 40};
     return sb_matrix_bytes(grid) + per_entry[method] * sb_matrix_entries(grid);
 }
 
@@ -71,7 +71,7 @@ static void add_multigrid(const sb_problem *problem, const sb_settings *settings
 
 sb_footprint sb_solve_footprint(const sb_problem *problem, const sb_settings *settings) {
     const sb_grid grid = sb_problem_grid(problem);
-    const double libraries = 45e6, per_coarse_cell = 700;
+    const double libraries = 70e6, per_coarse_cell = 700;
     const int vectors = 8 + (settings->exact_newton ? 1 : SB_MIN(problem->steps, 4)); // Newton's, CG's, and the path
     sb_footprint footprint = {sb_space_bytes(&grid) + vectors * dofs_of(&grid) * sizeof(double),
                               libraries + per_coarse_cell * problem->mesh->n_cells};
