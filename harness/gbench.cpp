@@ -30,13 +30,6 @@ class PlainNameReporter : public benchmark::JSONReporter {
     std::ostringstream text;
 };
 
-const sb_gbench_job *current;
-
-void body(benchmark::State &state) {
-    while (state.KeepRunningBatch(state.max_iterations))
-        state.SetIterationTime(current->time(current->context, state.max_iterations));
-}
-
 } // namespace
 
 const char *sb_gbench_configure(int n_flags, char **flags) {
@@ -48,7 +41,10 @@ const char *sb_gbench_configure(int n_flags, char **flags) {
 }
 
 char *sb_gbench_run(const sb_gbench_job *job) {
-    current = job;
+    const auto body = [job](benchmark::State &state) {
+        while (state.KeepRunningBatch(state.max_iterations))
+            state.SetIterationTime(job->time(job->context, state.max_iterations));
+    };
     auto *registered = benchmark::RegisterBenchmark(job->name, body)->UseManualTime()->Repetitions(job->repetitions);
     if (job->iterations > 0)
         registered->Iterations(job->iterations);

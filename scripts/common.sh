@@ -40,7 +40,8 @@ launch() {
 # Sets `out` to OUT, or to a new folder under results/, which results/latest then points at.
 new_run_folder() {
     out=${OUT:-results/$(date +%Y%m%d-%H%M%S)}
-    mkdir -p -- "$out" 2>/dev/null && [[ -w $out ]] || fail "cannot write into the folder $out"
+    mkdir -p -- "$out" 2>/dev/null || true
+    [[ -d $out && -w $out ]] || fail "cannot write into the folder $out"
     [[ -n ${OUT:-} ]] || ln -sfn "${out#results/}" results/latest
 }
 
