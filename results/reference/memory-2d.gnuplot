@@ -1,0 +1,33 @@
+# gnuplot memory-2d.gnuplot > memory-2d.svg
+set encoding utf8
+set terminal svg size 650,440 dynamic noenhanced font 'Helvetica,13' background '#ffffff'
+set datafile separator comma
+set key outside right top Left reverse samplen 2.5 spacing 1.15
+set tics nomirror
+set border 3
+set grid linetype 1 linecolor '#e6e6e6'
+set errorbars 0.6
+set style fill solid border linecolor '#ffffff'
+set title '2D: memory of the operator'
+set xlabel 'polynomial degree'
+set ylabel 'bytes per DoF (modelled)'
+set xrange [0.6:8.4]
+set yrange [8.16811:2429.6]
+set logscale y
+set ytics ('1' 1, '2' 2, '' 3 1, '' 4 1, '5' 5, '' 6 1, '' 7 1, '' 8 1, '' 9 1, '10' 10, '20' 20, '' 30 1, '' 40 1, '50' 50, '' 60 1, '' 70 1, '' 80 1, '' 90 1, '100' 100, '200' 200, '' 300 1, '' 400 1, '500' 500, '' 600 1, '' 700 1, '' 800 1, '' 900 1, '1000' 1000, '2000' 2000, '' 3000 1, '' 4000 1, '5000' 5000, '' 6000 1, '' 7000 1, '' 8000 1, '' 9000 1)
+set xtics ('1' 1, '2' 2, '3' 3, '4' 4, '5' 5, '6' 6, '7' 7, '8' 8)
+plot \
+  'memory-2d.csv' skip 1 every ::0::3 using 1:2:3:4 with yerrorbars pointtype -1 linecolor '#000000' notitle, \
+  'memory-2d.csv' skip 1 every ::0::3 using 1:2:5 with linespoints pointtype 2 pointsize variable linewidth 1.4 dashtype 1 linecolor '#000000' title 'csr', \
+  'memory-2d.csv' skip 1 every ::4::7 using 1:2:3:4 with yerrorbars pointtype -1 linecolor '#e69f00' notitle, \
+  'memory-2d.csv' skip 1 every ::4::7 using 1:2:5 with linespoints pointtype 9 pointsize variable linewidth 1.4 dashtype 1 linecolor '#e69f00' title 'scalar', \
+  'memory-2d.csv' skip 1 every ::8::11 using 1:2:3:4 with yerrorbars pointtype -1 linecolor '#56b4e9' notitle, \
+  'memory-2d.csv' skip 1 every ::8::11 using 1:2:5 with linespoints pointtype 5 pointsize variable linewidth 1.4 dashtype 1 linecolor '#56b4e9' title 'tensor2', \
+  'memory-2d.csv' skip 1 every ::12::15 using 1:2:3:4 with yerrorbars pointtype -1 linecolor '#0072b2' notitle, \
+  'memory-2d.csv' skip 1 every ::12::15 using 1:2:5 with linespoints pointtype 7 pointsize variable linewidth 1.4 dashtype 1 linecolor '#0072b2' title 'tensor4', \
+  'memory-2d.csv' skip 1 every ::16::19 using 1:2:3:4 with yerrorbars pointtype -1 linecolor '#cc79a7' notitle, \
+  'memory-2d.csv' skip 1 every ::16::19 using 1:2:5 with linespoints pointtype 13 pointsize variable linewidth 1.4 dashtype 1 linecolor '#cc79a7' title 'tensor4-ns', \
+  'memory-2d.csv' skip 1 every ::20::23 using 1:2:3:4 with yerrorbars pointtype -1 linecolor '#009e73' notitle, \
+  'memory-2d.csv' skip 1 every ::20::23 using 1:2:5 with linespoints pointtype 15 pointsize variable linewidth 1.4 dashtype 1 linecolor '#009e73' title 'jacobian', \
+  'memory-2d.csv' skip 1 every ::24::27 using 1:2:3:4 with yerrorbars pointtype -1 linecolor '#d55e00' notitle, \
+  'memory-2d.csv' skip 1 every ::24::27 using 1:2:5 with linespoints pointtype 11 pointsize variable linewidth 1.4 dashtype 1 linecolor '#d55e00' title 'recompute'
