@@ -19,7 +19,7 @@ static inline __attribute__((always_inline)) void multiply(const int dim, const 
         const ptrdiff_t runs = sb_csr_runs(a, node), length = dim * runs;
         const sb_index *columns = a->columns + a->starts[node];
         const double *values = a->values + a->starts[node] * dim * dim;
-        uintptr_t ahead = (uintptr_t)(values + dim * length) + AHEAD;
+        uintptr_t ahead = (uintptr_t)values + AHEAD;
         pair pairs[3] = {{0}};
         double thirds[3] = {0};
         for (ptrdiff_t k = 0; k < runs; k++, values += dim, ahead += sizeof *values * dim * dim) {
