@@ -49,9 +49,11 @@ test: all
 
 test-builds:
 	@+for cc in gcc clang; do for simd in scalar avx2 avx512; do \
+	    [ $$simd = scalar ] || grep -q $$simd /proc/cpuinfo || { echo "== $$cc, $$simd: skipped, since this CPU lacks it"; continue; }; \
 	    echo "== $$cc, $$simd"; $(MAKE) --no-print-directory test CC=$$cc SIMD=$$simd || exit; done; done
 
 fuzz:
+	@scripts/require.sh fuzz
 	@+$(MAKE) --no-print-directory CC=clang SANITIZE=address,undefined,fuzzer-no-link KERNELS=none run-fuzzers
 
 include make/lint.mk

@@ -79,6 +79,12 @@ bool sb_file_exists(const char *path) {
     return access(path, F_OK) == 0;
 }
 
+bool sb_is_same_file(const char *a, const char *b) {
+    struct stat first, second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
 bool sb_is_folder(const char *path) {
     struct stat status;
     return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
@@ -118,11 +124,16 @@ bool sb_output_open(sb_output *output, const char *path, sb_error *error) {
         return SB_FAIL(error, "cannot write '%s': %s", path, *path ? "it is a folder" : "the name is empty");
     // A device or a pipe, such as /dev/stdout, is written in place: renaming would replace it. So would it a link.
     struct stat status;
-    const bool in_place = (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) || strncmp(path, "/dev/std", 8) == 0;
+    const bool exists = stat(path, &status) == 0,
+               in_place = (exists && !S_ISREG(status.st_mode)) || strncmp(path, "/dev/std", 8) == 0;
+    if (exists && !in_place && access(path, W_OK) != 0) // renaming would pay no heed
+        return SB_FAIL(error, "cannot write %s: %s", path, strerror(errno));
     char *target = in_place ? NULL : realpath(path, NULL);
     output->path = target ? target : sb_format("%s", path);
     output->temporary = in_place ? NULL : sb_format("%s.%ld.tmp", output->path, (long)getpid());
     output->stream = in_place ? fopen(path, "a") : fopen(output->temporary, "w");
+    if (output->stream && exists && !in_place)
+        fchmod(fileno(output->stream), status.st_mode & 0777);
     if (output->stream)
         return true;
     sb_error_set(error, "cannot write %s: %s", path, strerror(errno));

@@ -20,6 +20,7 @@ bool sb_file_read_decoded(const char *path, sb_bytes *bytes, sb_error *error);
 
 bool sb_file_exists(const char *path);
 bool sb_is_folder(const char *path);
+bool sb_is_same_file(const char *a, const char *b);
 
 // Creates the folder with its parents, and checks that files can be made in it.
 bool sb_folder_prepare(const char *path, sb_error *error);

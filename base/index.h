@@ -14,6 +14,10 @@ typedef int64_t sb_count; // a count or a position across all ranks
 #define SB_LENGTH(array) ((int)(sizeof(array) / sizeof *(array)))
 #define SB_PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
 
+// A loop over pointers to an array's n items. An empty array may be NULL, to which C lets nothing be added, not even 0.
+// NOLINTNEXTLINE(bugprone-macro-parentheses): item is declared here
+#define SB_EACH(type, item, array, n) for (type *item = (array); item && item < (array) + (n); item++)
+
 // The half-open interval [begin, end).
 typedef struct {
     sb_index begin, end;

@@ -35,11 +35,12 @@ double sb_kernel_cost(const sb_benchmark *b) {
     return 2e-7 * sb_benchmark_dofs(b);
 }
 
-void sb_kernel_describe(json_t *counters, double flops, double bytes, double memory) {
-    sb_json_set_number(counters, "flops", flops);
-    sb_json_set_number(counters, "bytes", bytes);
-    if (memory > 0)
-        sb_json_set_number(counters, "memory_bytes", memory);
+void sb_kernel_describe(json_t *counters, sb_kernel_model model) {
+    sb_json_set_number(counters, "flops", model.flops);
+    sb_json_set_number(counters, "bytes", model.bytes);
+    sb_json_set_number(counters, "stored_bytes", model.stored);
+    if (model.memory > 0)
+        sb_json_set_number(counters, "memory_bytes", model.memory);
 }
 
 double sb_check_cells(const sb_space *space, const double *work, double (*expected)(const void *state, sb_index cell),

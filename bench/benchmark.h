@@ -80,8 +80,14 @@ static inline double sb_benchmark_dofs(const sb_benchmark *b) {
 bool sb_kernel_fits(const sb_benchmark *b, sb_footprint base, sb_error *why_not);
 double sb_kernel_cost(const sb_benchmark *b);
 
-// Per call and summed over ranks. `memory` is what the operator keeps, without the vectors.
-void sb_kernel_describe(json_t *counters, double flops, double bytes, double memory);
+// Per call and summed over ranks.
+typedef struct {
+    double flops, bytes;
+    double stored; // the part of the bytes that goes to memory, not from it
+    double memory; // what an operator keeps, without the vectors; 0 for a stage
+} sb_kernel_model;
+
+void sb_kernel_describe(json_t *counters, sb_kernel_model model);
 
 // The largest relative error of work[cell] against `expected`, over a spread of up to 2000 cells on each thread.
 double sb_check_cells(const sb_space *space, const double *work, double (*expected)(const void *state, sb_index cell),

@@ -21,6 +21,7 @@ void sb_describe_run(json_t *object, const sb_binding *binding) {
     sb_json_set_text(object, "simd", sb_build.simd);
     sb_json_set_number(object, "simd_width", 64 * sb_lanes(SB_DOUBLE));
     sb_json_set_text(object, "cpu_model", binding->cpu_model);
+    sb_json_set_number(object, "cache_bytes", binding->cache_bytes);
     sb_json_set_number(object, "nodes", sb_sum(sb_node_rank() == 0));
     sb_json_set_number(object, "ranks", sb_ranks());
     sb_json_set_number(object, "threads", sb_threads());

@@ -100,6 +100,13 @@ static int solve(const sb_problem *problem, const sb_solve_options *options, con
     return status;
 }
 
+static bool check_json_path(const char *path, const sb_problem *problem, sb_error *error) {
+    char *mesh = sb_path_beside(problem->source, problem->mesh_file ? problem->mesh_file : "");
+    const bool is_input = sb_is_same_file(path, problem->source) || (problem->mesh_file && sb_is_same_file(path, mesh));
+    free(mesh);
+    return is_input ? SB_FAIL(error, "--json would overwrite the input %s", path) : sb_file_check_writable(path, error);
+}
+
 int sb_command_solve(int argc, char **argv, const sb_binding *binding, sb_error *error) {
     sb_solve_options options;
     const sb_parse_outcome outcome = sb_solve_options_parse(&options, argc, argv, error);
@@ -113,7 +120,7 @@ int sb_command_solve(int argc, char **argv, const sb_binding *binding, sb_error 
     problem->refine = options.refine < 0 ? problem->refine : options.refine;
     problem->steps = options.steps < 0 ? problem->steps : options.steps;
     const bool writable = (!options.vtu || options.plan_ranks || sb_folder_prepare(options.vtu, error)) &&
-                          (!options.json || sb_rank() > 0 || sb_file_check_writable(options.json, error));
+                          (!options.json || sb_rank() > 0 || check_json_path(options.json, problem, error));
     const int status = !sb_agree(writable, error) ? SB_EXIT_INPUT
                        : options.plan_ranks       ? plan(problem, &options, error)
                                                   : solve(problem, &options, binding, start, error);

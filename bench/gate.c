@@ -100,12 +100,12 @@ static bool run_rounds(const sb_gate *gate, json_t *samples[2], sb_error *error)
 }
 
 bool sb_gate_run(const sb_gate *gate, sb_error *error) {
-    // One thread, so that a busy process on another core holds up no barrier.
+    // One thread unless the user says otherwise, so that a busy process on another core holds up no barrier.
     setenv("OMP_NUM_THREADS", "1", 0);
-    char *session = sb_format("%ld-%ld", (long)time(NULL), (long)getpid());
+    char *pairing = sb_format("%ld-%ld", (long)time(NULL), (long)getpid());
     json_t *samples[2];
     for (int side = 0; side < 2; side++)
-        samples[side] = json_pack("{s:{s:s}, s:[]}", "context", "interleaved", session, "benchmarks");
+        samples[side] = json_pack("{s:{s:s}, s:[]}", "context", "interleaved", pairing, "benchmarks");
     bool ok = sb_folder_prepare(gate->folders[0], error) && sb_folder_prepare(gate->folders[1], error) &&
               run_rounds(gate, samples, error);
     for (int side = 0; side < 2; side++) {
@@ -114,6 +114,6 @@ bool sb_gate_run(const sb_gate *gate, sb_error *error) {
         json_decref(samples[side]);
         free(path);
     }
-    free(session);
+    free(pairing);
     return ok;
 }

@@ -14,6 +14,8 @@ typedef struct {
     double seconds_per_call; // the latest
     long counted_calls;
     double error, tolerance; // the worst so far
+    sb_gauge *gauge;         // NULL unless the kernel streams from memory
+    double bandwidth;        // the gauge's best reading so far
 } job;
 
 static bool verify(job *j) {
@@ -22,9 +24,15 @@ static bool verify(job *j) {
     return j->error <= j->tolerance;
 }
 
+static void read_gauge(job *j) {
+    if (j->gauge)
+        j->bandwidth = fmax(j->bandwidth, sb_gauge_read(j->gauge));
+}
+
 // The time of the slowest rank, which keeps Google Benchmark's decisions the same on all of them.
 static double time_calls(void *context, long calls) {
     job *j = context;
+    read_gauge(j);
     sb_barrier();
     const double start = sb_now(), uncounted = sb_timed_calls(j->benchmark->family, j->state, calls, true),
                  seconds = sb_max(sb_now() - start - uncounted);
@@ -81,6 +89,8 @@ static json_t *common_counters(const job *j) {
     sb_json_set_number(counters, "simd_lanes", sb_lanes(b->precision));
     sb_json_set_number(counters, "verified", j->error <= j->tolerance);
     sb_json_set_number(counters, "check_error", fmin(j->error, 1e300));
+    if (j->bandwidth > 0)
+        sb_json_set_number(counters, "memory_bandwidth", j->bandwidth);
     return counters;
 }
 
@@ -115,12 +125,24 @@ static void append_entries(const char *report, json_t *counters, json_t *entries
     json_decref(parsed);
 }
 
+// A reading empties the caches, so only a kernel whose data does not fit into them anyway gets the gauge.
+static sb_gauge *gauge_for(const sb_benchmark *b, void *state, sb_gauge *gauge) {
+    if (!gauge || !b->family->uses_fixture)
+        return NULL;
+    json_t *model = json_object();
+    b->family->describe(state, model);
+    const double loaded = sb_json_number(model, "bytes") - sb_json_number(model, "stored_bytes");
+    json_decref(model);
+    return gauge->cache_bytes > 0 && loaded > gauge->cache_bytes ? gauge : NULL;
+}
+
 bool sb_measure_state(const sb_benchmark *b, void *state, const sb_timing *timing, json_t *entries) {
-    job j = {.benchmark = b, .state = state};
+    job j = {.benchmark = b, .state = state, .gauge = gauge_for(b, state, timing->gauge)};
     char *report = NULL;
     if (!b->family->uses_fixture || (b->family->call(state, true), verify(&j)))
         report = sb_gbench_run(
             &(sb_gbench_job){b->name, timing->repetitions, timing->min_seconds, timing->iterations, time_calls, &j});
+    read_gauge(&j);
     const bool passed = report && verify(&j);
     if (passed) {
         json_t *counters = common_counters(&j);
@@ -148,7 +170,8 @@ void sb_mark_provenance(const json_t *entries, json_t *provenance) {
     json_t *entry, *value;
     json_array_foreach (entries, i, entry)
         json_object_foreach (entry, key, value) {
-            const bool modelled = !strcmp(key, "flops") || !strcmp(key, "bytes") || !strcmp(key, "memory_bytes");
+            const bool modelled = !strcmp(key, "flops") || !strcmp(key, "bytes") || !strcmp(key, "stored_bytes") ||
+                                  !strcmp(key, "memory_bytes");
             if (json_is_number(value) && !strstr(key, "_index"))
                 sb_json_set_text(provenance, key, modelled ? "modelled" : "measured");
         }

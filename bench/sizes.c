@@ -60,6 +60,8 @@ static const sb_case paper[] = {
 // For the regression gate: within the caches, since the memory of a shared machine is the noisiest part of it.
 static const sb_case gate[] = {
     {2, 2, 1, 1, 1, NO, GMG, 0, false, NULL},
+    {2, 4, 0, NO, NO, NO, 0, 0, false, NULL},
+    {3, 1, 0, NO, 1, NO, GMG, 0, false, NULL},
     {3, 2, 0, 0, NO, NO, 0, 0, false, NULL},
     {0},
 };

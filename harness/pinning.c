@@ -74,6 +74,25 @@ static int count_covering(hwloc_topology_t topology, hwloc_const_bitmap_t set, h
     return n;
 }
 
+static double cache_bytes(hwloc_topology_t topology, hwloc_const_bitmap_t set) {
+    double bytes = 0;
+    for (hwloc_obj_type_t type = HWLOC_OBJ_L2CACHE; type <= HWLOC_OBJ_L3CACHE; type++)
+        for (hwloc_obj_t cache = NULL; (cache = hwloc_get_next_obj_by_type(topology, type, cache));)
+            bytes += hwloc_bitmap_intersects(cache->cpuset, set) ? (double)cache->attr->cache.size : 0;
+    return bytes;
+}
+
+// The CPUs in the sets of all this node's threads.
+static void join_sets(const char *sets, hwloc_bitmap_t all) {
+    char *lines = gather_lines(sets, sb_node_gather), *rest = lines;
+    hwloc_bitmap_t one = hwloc_bitmap_alloc();
+    hwloc_bitmap_zero(all);
+    for (char *word; (word = strsep(&rest, " \n")) && *word; hwloc_bitmap_or(all, all, one))
+        hwloc_bitmap_list_sscanf(one, word);
+    hwloc_bitmap_free(one);
+    free(lines);
+}
+
 // How many of this node's ranks have the same set, and this one's place among them. Adds all their sets to `all`.
 static void find_peers(hwloc_const_bitmap_t set, int *place, int *peers, hwloc_bitmap_t all) {
     char *mine = list_of(set), *lines = gather_lines(mine, sb_node_gather), *rest = lines;
@@ -100,8 +119,9 @@ static const char *bind_threads(hwloc_topology_t topology, hwloc_const_bitmap_t 
     // A lone thread stays where the kernel put it, or two such runs at once would both take the first core.
     for (int i = 0, here = sched_getcpu(); peers * threads == 1 && i < n_cpus; i++)
         first = cpus[i] == here ? i : first;
-    const bool by_openmp =
-        !getenv("LIKWID_PIN") && (getenv("OMP_PROC_BIND") || omp_get_proc_bind() != omp_proc_bind_false);
+    // OpenMP knows of no other rank, so it would put all those that share a set onto the same CPUs.
+    const bool by_openmp = !getenv("LIKWID_PIN") &&
+                           (omp_get_proc_bind() == omp_proc_bind_false ? getenv("OMP_PROC_BIND") != NULL : peers == 1);
     bool bound = !by_openmp && peers * threads <= n_cpus;
 #pragma omp parallel reduction(&& : bound) if (bound)
     if (!by_openmp && peers * threads <= n_cpus) {
@@ -209,6 +229,8 @@ sb_binding sb_pinning_apply(void (*settle)(void)) {
     char *sets = thread_sets(topology);
     binding.cpu_sets = all_sets(sets);
     binding.warning = warnings[(int)sb_max(crowding(topology, sets))];
+    join_sets(sets, node);
+    binding.cache_bytes = sb_sum(sb_node_rank() == 0 ? cache_bytes(topology, node) : 0);
     free(sets);
     hwloc_bitmap_free(set), hwloc_bitmap_free(node);
     hwloc_topology_destroy(topology);

@@ -6,6 +6,7 @@
 typedef struct {
     char cpu_model[128];
     int packages, numa_nodes, cores, cpus; // that this node's ranks may use
+    double cache_bytes;                    // levels 2 and 3 of the cores in use, summed over all nodes
     char policy[64];                       // who bound the threads
     json_t *cpu_sets;                      // [rank][thread]: as the kernel reports them, like "0-3,8"
     const char *warning;                   // of shared cores or oversubscription, or NULL

@@ -106,7 +106,7 @@ INLINE void transfer(const int n, const bool up, const sb_patches *patches, cons
     embeddings e;
     convert_embeddings(patches, &e);
     node_value buffers[2][MAX_PATCH];
-    for (const sb_patch *patch = patches->patches; patch < patches->patches + patches->count; patch++) {
+    SB_EACH (const sb_patch, patch, patches->patches, patches->count) {
         const int fine_n[3] = {e.fine_n[patch->split[0]], e.fine_n[patch->split[1]],
                                DIM == 3 ? e.fine_n[patch->split[2]] : n};
         bool done = false;

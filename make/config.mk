@@ -24,7 +24,7 @@ ARCH_native := $(NATIVE) $(if $(X86),-mprefer-vector-width=512)
 ARCH_avx512 := -march=x86-64-v4 -mprefer-vector-width=512
 ARCH_avx2 := -march=x86-64-v3
 ARCH_scalar := $(NATIVE) -DSB_SCALAR -fno-tree-vectorize -fno-tree-slp-vectorize
-ARCH ?= $(ARCH_$(SIMD))
+ARCH := $(ARCH_$(SIMD))
 ifeq ($(ARCH),)
 $(error unknown SIMD=$(SIMD); there are: native, avx512, avx2, scalar)
 endif
@@ -45,12 +45,9 @@ endif
 PACKAGES := $(PETSC) hwloc jansson inih benchmark
 pkg_config = $(shell PKG_CONFIG_PATH='$(PKG_CONFIG_PATH)' pkg-config $(1) 2>/dev/null)
 
-# Loops over an empty array add 0 to a null pointer, which every compiler allows and C2y defines, but clang would report.
-SANITIZER_EXCEPTIONS := $(if $(CLANG),-fno-sanitize=pointer-overflow)
-
 # No -ffast-math: the checks rely on NaN, and the residual on the order of its sums.
 TUNING := $(strip $(OPT) $(ARCH) -ffp-contract=fast -fno-math-errno $(CFLAGS) \
-    $(if $(SANITIZE),-fsanitize=$(SANITIZE) $(SANITIZER_EXCEPTIONS) -fno-sanitize-recover=all -fno-omit-frame-pointer -g1))
+    $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer -g1))
 WARNINGS := -Wall -Wextra$(if $(CLANG), -Wno-pass-failed) $(if $(filter true 1,$(CI) $(WERROR)),-Werror)
 DEFINES := -D_GNU_SOURCE $(if $(filter yes,$(LIKWID)),-DSB_HAVE_LIKWID) $(if $(filter yes,$(PAPI)),-DSB_HAVE_PAPI)
 INCLUDES := -I. $(patsubst -I%,-isystem %,$(call pkg_config,--cflags-only-I $(PACKAGES))) $(CPPFLAGS)

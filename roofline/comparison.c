@@ -43,7 +43,12 @@ static void add_note(sb_change *c, char *text) {
     free(text);
 }
 
-// Round-off and the partition move iteration counts a little. Bytes do not move at all.
+static bool differ_in(const sb_change *c, const char *key) {
+    return islessgreater(sb_record_counter(c->before, key), sb_record_counter(c->after, key));
+}
+
+// Round-off and the partition move iteration counts a little. Bytes move only with the partition, which repeats the
+// matrix rows at its borders.
 static void hold_exact_figures(sb_change *c) {
     static const struct {
         const char *key;
@@ -57,7 +62,8 @@ static void hold_exact_figures(sb_change *c) {
         if (fabs(after - before) > figures[f].relative * before + figures[f].absolute && per > 0) {
             add_note(c, sb_format("%s%s %.5g -> %.5g", figures[f].key, figures[f].absolute > 0 ? "" : " per DoF",
                                   before / per, after / per));
-            c->regression |= after > before;
+            c->regression |=
+                after > before && (figures[f].absolute > 0 || !(differ_in(c, "ranks") || differ_in(c, "threads")));
         }
     }
 }
@@ -68,14 +74,14 @@ static const char *failure_of(const sb_record *record) {
 
 // Whether the two times can be held against each other.
 static bool screen(sb_change *c) {
-    const double dofs[2] = {sb_record_counter(c->before, "dofs"), sb_record_counter(c->after, "dofs")};
     if (failure_of(c->after)) {
         c->verdict = SB_FAILED, c->regression = true;
         add_note(c, sb_format("%s", failure_of(c->after)));
     } else if (failure_of(c->before) || !(c->before->median > 0) || !(c->after->median > 0)) {
         add_note(c, sb_format("%s", failure_of(c->before) ? "the old run failed its check" : "no time"));
-    } else if (dofs[0] < dofs[1] || dofs[0] > dofs[1]) {
-        add_note(c, sb_format("another size: %.0f -> %.0f DoFs", dofs[0], dofs[1]));
+    } else if (differ_in(c, "dofs")) {
+        add_note(c, sb_format("another size: %.0f -> %.0f DoFs", sb_record_counter(c->before, "dofs"),
+                              sb_record_counter(c->after, "dofs")));
     } else {
         hold_exact_figures(c);
         return true;
@@ -155,23 +161,25 @@ static void compare_contexts(const json_t *before, const json_t *after, json_t *
         fabs(clocks[1] / clocks[0] - 1) > 0.05)
         json_array_append_new(warnings,
                               json_sprintf("the runs differ in CPU clock: %.0f and %.0f MHz", clocks[0], clocks[1]));
+    if (strcmp(sb_json_text(before, "problem"), sb_json_text(after, "problem")) != 0)
+        json_array_append_new(warnings, json_string("the runs are of different problems"));
     if (json_is_false(json_object_get(before, "complete")) || json_is_false(json_object_get(after, "complete")))
         json_array_append_new(warnings, json_string("one of the runs was interrupted"));
 }
 
 bool sb_compare(const sb_results *before, const sb_results *after, double threshold, sb_comparison *comparison,
                 sb_error *error) {
-    const char *session = sb_json_text(before->context, "interleaved");
+    const char *pairing = sb_json_text(before->context, "interleaved");
     *comparison = (sb_comparison){.threshold = threshold,
-                                  .paired = *session && !strcmp(session, sb_json_text(after->context, "interleaved")),
+                                  .paired = *pairing && !strcmp(pairing, sb_json_text(after->context, "interleaved")),
                                   .added = json_array(),
                                   .removed = json_array(),
                                   .warnings = json_array(),
                                   .failed = json_array()};
-    for (const sb_record *record = before->records; record < before->records + before->n_records; record++)
+    SB_EACH (const sb_record, record, before->records, before->n_records)
         if (!sb_results_find(after, record->name))
             json_array_append_new(comparison->removed, json_string(record->name));
-    for (const sb_record *record = after->records; record < after->records + after->n_records; record++) {
+    SB_EACH (const sb_record, record, after->records, after->n_records) {
         const sb_record *old = sb_results_find(before, record->name);
         if (old)
             SB_APPEND(comparison->changes, comparison->n_changes, (sb_change){.before = old, .after = record});

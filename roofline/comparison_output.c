@@ -45,7 +45,7 @@ static void write_summary(const sb_comparison *comparison, FILE *stream, sb_synt
 static void write_text(const sb_comparison *comparison, FILE *stream) {
     fprintf(stream, "%-36s %9s %9s %8s  %-19s %s\n", "benchmark (measured times)", "old", "new", "change",
             "95% interval", "verdict");
-    for (const sb_change *c = comparison->changes; c < comparison->changes + comparison->n_changes; c++) {
+    SB_EACH (const sb_change, c, comparison->changes, comparison->n_changes) {
         char *range = interval(c);
         sb_write_text(stream, SB_PLAIN, c->after->name);
         fprintf(stream, "%*s %9s %9s %8s  %-19s ", SB_MAX(36 - (int)strlen(c->after->name), 0), "",
@@ -61,7 +61,7 @@ static void write_text(const sb_comparison *comparison, FILE *stream) {
 
 static void write_table(const sb_comparison *comparison, FILE *stream, bool notable) {
     bool begun = false;
-    for (const sb_change *c = comparison->changes; c < comparison->changes + comparison->n_changes; c++) {
+    SB_EACH (const sb_change, c, comparison->changes, comparison->n_changes) {
         if ((c->regression || c->verdict == SB_FASTER) != notable)
             continue;
         if (!begun)
@@ -91,7 +91,7 @@ static void write_markdown(const sb_comparison *comparison, FILE *stream) {
 
 static void write_json(const sb_comparison *comparison, FILE *stream) {
     json_t *rows = json_array();
-    for (const sb_change *c = comparison->changes; c < comparison->changes + comparison->n_changes; c++)
+    SB_EACH (const sb_change, c, comparison->changes, comparison->n_changes)
         json_array_append_new(rows,
                               json_pack("{s:s, s:o, s:o, s:o, s:o, s:o, s:s, s:b, s:o}", "name", c->after->name,
                                         "old_seconds", sb_json_from_number(c->before->median), "new_seconds",
@@ -112,7 +112,7 @@ static void write_json(const sb_comparison *comparison, FILE *stream) {
 static void write_junit(const sb_comparison *comparison, FILE *stream) {
     sb_junit_begin(stream, comparison->n_changes + (int)json_array_size(comparison->failed), comparison->n_regressions,
                    0);
-    for (const sb_change *c = comparison->changes; c < comparison->changes + comparison->n_changes; c++) {
+    SB_EACH (const sb_change, c, comparison->changes, comparison->n_changes) {
         char *message = sb_format("%s, %s %s", sb_verdict_name(c->verdict), percent(c->change).text, c->note);
         sb_junit_case(stream, c->after->name, c->after->median, c->regression ? "failure" : NULL, message);
         free(message);

@@ -8,7 +8,7 @@ static void write_junit(const sb_results *run, FILE *stream) {
     for (int r = 0; r < run->n_records; r++)
         failures += run->records[r].failure != NULL;
     sb_junit_begin(stream, run->n_records + (int)json_array_size(skipped), failures, (int)json_array_size(skipped));
-    for (const sb_record *r = run->records; r < run->records + run->n_records; r++)
+    SB_EACH (const sb_record, r, run->records, run->n_records)
         sb_junit_case(stream, r->name, r->median, r->failure ? "failure" : NULL, r->failure ? r->failure : "");
     size_t i;
     json_array_foreach (skipped, i, entry)
@@ -22,7 +22,7 @@ void sb_export(const sb_results *run, sb_export_format format, FILE *stream) {
         return;
     }
     json_t *root = format == SB_FOR_GITHUB ? json_array() : json_object();
-    for (const sb_record *r = run->records; r < run->records + run->n_records; r++)
+    SB_EACH (const sb_record, r, run->records, run->n_records)
         if (r->median > 0 && format == SB_FOR_GITHUB)
             json_array_append_new(root, json_pack("{s:s, s:s, s:f, s:o, s:o}", "name", r->name, "unit", "ns", "value",
                                                   1e9 * r->median, "range",

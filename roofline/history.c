@@ -27,7 +27,9 @@ static json_t *summarise(const sb_results *run, const char *machine, const char 
     sb_json_set_text(line, "commit", commit ? commit : sb_json_text(run->context, "commit"));
     sb_json_set_text(line, "machine", machine ? machine : own);
     sb_json_set_text(line, "size", sb_json_text(run->context, "size"));
-    for (const sb_record *r = run->records; r < run->records + run->n_records; r++)
+    if (*sb_json_text(run->context, "problem"))
+        sb_json_set_text(line, "problem", sb_json_text(run->context, "problem"));
+    SB_EACH (const sb_record, r, run->records, run->n_records)
         if (r->median > 0)
             json_object_set_new(times, r->name,
                                 json_pack("{s:f, s:f, s:f, s:o}", "seconds", r->median, "low", r->low, "high", r->high,

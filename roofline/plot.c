@@ -51,8 +51,8 @@ void sb_plot_clear(sb_plot *plot) {
 // The numbers come first, where no text can shift their columns.
 static void write_csv(FILE *file, const sb_plot *plot) {
     sb_write_with(file, SB_CSV, "%s,%s,low,high,marker size,series,note,provenance\n", plot->x_label, plot->y_label);
-    for (const sb_series *s = plot->series; s < plot->series + plot->n_series; s++)
-        for (const sb_point *p = s->points; p < s->points + s->n_points; p++) {
+    SB_EACH (const sb_series, s, plot->series, plot->n_series)
+        SB_EACH (const sb_point, p, s->points, s->n_points) {
             fprintf(file, "%.7g,%.6g,%.6g,%.6g,%.3g,", p->x, p->y, p->low, p->high, p->size > 0 ? p->size : 0.9);
             sb_write_with(file, SB_CSV, "%s,%s,%s\n", s->label, p->note, s->provenance);
         }
@@ -62,8 +62,8 @@ static void write_csv(FILE *file, const sb_plot *plot) {
 static void find_range(const sb_plot *plot, bool of_y, double range[2]) {
     const bool logarithmic = of_y ? plot->log_y : plot->log_x;
     range[0] = INFINITY, range[1] = -INFINITY;
-    for (const sb_series *s = plot->series; s < plot->series + plot->n_series; s++)
-        for (const sb_point *p = s->points; p < s->points + s->n_points; p++) {
+    SB_EACH (const sb_series, s, plot->series, plot->n_series)
+        SB_EACH (const sb_point, p, s->points, s->n_points) {
             const double low = of_y ? fmin(p->low, p->y) : p->x, high = of_y ? fmax(p->high, p->y) : p->x;
             if (!logarithmic || low > 0)
                 range[0] = fmin(range[0], low), range[1] = fmax(range[1], high);

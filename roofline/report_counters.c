@@ -52,8 +52,7 @@ static void tabulate_likwid(sb_report *report) {
                       "Measured by LIKWID: rates summed over the threads, and the longest time. Flagged "
                       "regions are not drawn.",
                       "region|threads|time|MFlop/s|MB/s|flop/byte|flop/byte (modelled)|flag");
-    for (const sb_likwid_region *r = report->likwid.regions; r < report->likwid.regions + report->likwid.n_regions;
-         r++) {
+    SB_EACH (const sb_likwid_region, r, report->likwid.regions, report->likwid.n_regions) {
         const char *doubt = sb_report_doubt(report, r);
         sb_document_cell(doc, "%s", r->name);
         sb_document_cell(doc, "%d", r->threads);
@@ -61,7 +60,8 @@ static void tabulate_likwid(sb_report *report) {
         sb_document_number(doc, sb_region_flop_rate(r) / 1e6);
         sb_document_number(doc, r->bytes_per_second / 1e6);
         sb_document_number(doc, sb_region_flop_rate(r) / r->bytes_per_second);
-        sb_document_number(doc, sb_intensity(sb_results_find(report->run, r->name)));
+        const sb_record *model = sb_results_find(report->run, r->name);
+        sb_document_number(doc, sb_record_counter(model, "flops") / sb_record_counter(model, "bytes"));
         sb_document_cell(doc, "%s", doubt ? doubt : "");
     }
 }
@@ -73,7 +73,7 @@ static void tabulate_papi(sb_report *report) {
         return;
     sb_document_table(doc, "Measured by PAPI, per call and summed over threads and ranks.",
                       "benchmark|event|count|flag");
-    for (const sb_record *r = report->run->records; r < report->run->records + report->run->n_records; r++)
+    SB_EACH (const sb_record, r, report->run->records, report->run->n_records)
         for (size_t e = 0; e < json_array_size(events); e++) {
             const char *event = json_string_value(json_array_get(events, e));
             const double count = event ? sb_record_counter(r, event) : NAN,

@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "base/text.h"
 
 const sb_record *sb_report_product(const sb_report *report, const char *variant, int dim, int degree) {
     return sb_results_timed(report->run, "%s/%s/%dd/p%d", strcmp(variant, "csr") == 0 ? "spmv" : "tangent", variant,
@@ -22,37 +21,6 @@ const sb_record *sb_report_best(const sb_report *report, int dim, int degree, co
 
 double sb_dofs_per_second(const sb_record *record) {
     return record ? sb_record_counter(record, "dofs") / record->median : NAN;
-}
-
-double sb_intensity(const sb_record *record) {
-    return sb_record_counter(record, "flops") / sb_record_counter(record, "bytes");
-}
-
-// The bandwidth of the fastest level that could hold all of a kernel's data. The next size up counts too, since
-// capacities are measured in steps and a cache keeps a part of what does not quite fit.
-static double bandwidth_for(const sb_report *report, const sb_record *record) {
-    const double per_thread =
-        sb_record_counter(record, "bytes") / sb_record_counter(record, "ranks") / sb_record_counter(record, "threads");
-    size_t i;
-    const json_t *level;
-    json_array_foreach (json_object_get(report->machine, "levels"), i, level)
-        if (per_thread <= 4 * sb_json_number(level, "bytes_per_thread"))
-            return sb_json_number(level, "load");
-    return sb_json_number(report->machine, "memory_bandwidth");
-}
-
-double sb_report_bound(const sb_report *report, const sb_record *record, bool *by_memory) {
-    const double peak = sb_json_number(
-        report->machine, record && sb_ends_with(record->name, "/float") ? "peak_flops_float" : "peak_flops");
-    const double streamed = sb_intensity(record) * bandwidth_for(report, record);
-    *by_memory = streamed < peak;
-    return isnan(streamed) ? NAN : *by_memory ? streamed : peak;
-}
-
-double sb_report_share(const sb_report *report, const sb_record *record) {
-    bool by_memory;
-    return record ? sb_record_counter(record, "flops") / record->median / sb_report_bound(report, record, &by_memory)
-                  : NAN;
 }
 
 sb_point sb_point_of_time(double x, const sb_record *record, double factor) {

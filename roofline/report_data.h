@@ -27,13 +27,22 @@ const sb_record *sb_report_product(const sb_report *report, const char *variant,
 // The fastest matrix-free one. Sets *variant if there is one.
 const sb_record *sb_report_best(const sb_report *report, int dim, int degree, const char **variant);
 
-// These give NaN for a record that is NULL.
+// NaN for a record that is NULL.
 double sb_dofs_per_second(const sb_record *record);
-double sb_intensity(const sb_record *record);
 
-// The flop rate that the roofs allow a kernel, and whether memory is what limits it.
-double sb_report_bound(const sb_report *report, const sb_record *record, bool *by_memory);
-double sb_report_share(const sb_report *report, const sb_record *record);
+typedef struct {
+    double share;      // of the speed that the roofs allow; NaN without a record, a model or the roofs
+    bool by_bandwidth; // rather than by the peak
+} sb_bound;
+
+sb_bound sb_report_bound(const sb_report *report, const sb_record *record);
+
+// The range of the memory's bandwidth beside the run's kernels, or NaN.
+typedef struct {
+    double low, high;
+} sb_bandwidths;
+
+sb_bandwidths sb_report_bandwidths(const sb_report *report);
 
 // The point (x, factor * time) or (x, factor / time), with the repetitions' range as its error bar.
 sb_point sb_point_of_time(double x, const sb_record *record, double factor);

@@ -27,7 +27,7 @@ void sb_report_peers(sb_report *report) {
     if (!report->peers)
         return;
     sb_document_section(doc, "Peers");
-    for (const sb_record *r = report->peers->records; r < report->peers->records + report->peers->n_records; r++)
+    SB_EACH (const sb_record, r, report->peers->records, report->peers->n_records)
         if (r->failure)
             sb_document_verdict(doc, false, "%s: %s", r->name, r->failure);
     sb_document_text(doc, "deal.II %s at the full SIMD width and PETSc %s, on %s ranks, timed in turns with ours.",

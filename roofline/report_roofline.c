@@ -53,12 +53,13 @@ static void add_kernel(const sb_report *report, sb_plot *plot, const char *label
 static void finish_roofline(sb_report *report, sb_plot *plot) {
     static const char *const ceilings[][2] = {
         {"peak_flops", "peak"}, {"peak_flops_no_fma", "without FMA"}, {"peak_flops_no_simd", "without SIMD"}};
-    const double bandwidth = sb_json_number(report->machine, "memory_bandwidth") / 1e9,
+    const double bandwidth =
+                     fmax(sb_json_number(report->machine, "memory_bandwidth"), sb_report_bandwidths(report).high) / 1e9,
                  ridge = sb_json_number(report->machine, "peak_flops") / 1e9 / bandwidth;
     double *range = plot->x_range;
     range[0] = 0.125, range[1] = fmax(4, 2 * ridge);
-    for (const sb_series *s = plot->series; s < plot->series + plot->n_series; s++)
-        for (const sb_point *p = s->points; p < s->points + s->n_points; p++)
+    SB_EACH (const sb_series, s, plot->series, plot->n_series)
+        SB_EACH (const sb_point, p, s->points, s->n_points)
             if (p->x > 0)
                 range[0] = fmin(range[0], p->x / 1.4), range[1] = fmax(range[1], 1.4 * p->x);
     for (int c = 0; c < SB_LENGTH(ceilings); c++) {
@@ -83,9 +84,9 @@ static void tabulate_roofs(sb_report *report) {
     json_array_foreach (json_object_get(report->machine, "levels"), i, level) {
         if (i == 0)
             sb_document_table(&report->doc,
-                              "The roofs are the best of several trials on all cores in use (measured). A kernel whose "
-                              "data fits into a cache "
-                              "may lie above the memory roof.",
+                              "The roofs are the best of several trials on all cores in use (measured). The plots draw "
+                              "the best load bandwidth of the whole run. A kernel may lie above that line if it stores "
+                              "much, or if the caches hold much of its data.",
                               "level|KiB per thread|load, GB/s|copy, GB/s|triad, GB/s");
         sb_document_cell(&report->doc, "%s", sb_json_text(level, "name"));
         sb_document_cell(&report->doc, "%s", sb_grouped(sb_json_number(level, "bytes_per_thread") / 1024).text);

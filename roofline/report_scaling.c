@@ -18,7 +18,7 @@ static sample sample_of(const sb_results *run) {
                 NAN,
                 {.y = NAN},
                 {.y = NAN}};
-    for (const sb_record *r = run->records; r < run->records + run->n_records; r++) {
+    SB_EACH (const sb_record, r, run->records, run->n_records) {
         if (sb_starts_with(r->name, "tangent/"))
             s.product = sb_point_of_time(s.ranks * s.threads, r, 1);
         const double outside = sb_record_counter(r, "seconds_setup") + sb_record_counter(r, "seconds_residual");
@@ -92,7 +92,7 @@ static void plot_efficiency(sb_report *report, const char *kind, const sample *s
 
 static void tabulate(sb_document *doc, const char *caption, const sample *samples, int n) {
     sb_document_table(doc, caption, "cores|ranks × threads|DoFs|refinement|product|efficiency|CG iteration|efficiency");
-    for (const sample *s = samples; s < samples + n; s++) {
+    SB_EACH (const sample, s, samples, n) {
         sb_document_cell(doc, "%s", sb_grouped(s->ranks * s->threads).text);
         sb_document_cell(doc, "%s × %s", sb_grouped(s->ranks).text, sb_grouped(s->threads).text);
         sb_document_cell(doc, "%s", sb_grouped(s->dofs).text);

@@ -57,6 +57,10 @@ static void machine(sb_report *report) {
     else
         sb_document_item(
             doc, "machine.json is missing, so there are no roofs. strainbench machine --out DIR measures them.");
+    const sb_bandwidths beside = sb_report_bandwidths(report);
+    if (beside.high > 0)
+        sb_document_item(doc, "Measured again beside each large kernel: %s to %s GB/s from memory.",
+                         sb_rounded(beside.low / 1e9).text, sb_rounded(beside.high / 1e9).text);
     const double ratio = sb_json_number(roofs, "ranks") * sb_json_number(roofs, "threads") /
                          (sb_json_number(context, "ranks") * sb_json_number(context, "threads"));
     if (ratio < 1 || ratio > 1)
@@ -69,6 +73,17 @@ static void machine(sb_report *report) {
     sb_document_item(
         doc, "Times are measured: the median of the repetitions, with error bars from the fastest to the slowest. "
              "Flops and bytes are modelled unless they are marked LIKWID or PAPI.");
+}
+
+static void bound_cells(sb_report *report, const sb_record *record) {
+    const sb_bound bound = sb_report_bound(report, record);
+    const bool known = !isnan(bound.share);
+    sb_document_cell(&report->doc,
+                     !known                ? "–"
+                     : bound.share > 1.005 ? "%.0f%%, above the roof"
+                                           : "%.0f%%",
+                     100 * bound.share);
+    sb_document_cell(&report->doc, "%s", !known ? "–" : bound.by_bandwidth ? "bandwidth" : "peak flops");
 }
 
 static void headline(sb_report *report) {
@@ -88,14 +103,11 @@ static void headline(sb_report *report) {
                                   "case|fastest tangent|MDoF/s (measured)|times CSR (measured)|share of its bound "
                                   "(modelled)|limited by (modelled)|whole solve (measured)");
             begun = true;
-            bool by_memory;
-            const double bound = sb_report_bound(report, best, &by_memory);
             sb_document_cell(doc, "%dD p%d", dim, degree);
             sb_document_cell(doc, "%s", best ? variant : "–");
             sb_document_number(doc, sb_dofs_per_second(best) / 1e6);
             sb_document_number(doc, sb_dofs_per_second(best) / sb_dofs_per_second(csr));
-            sb_document_cell(doc, isnan(bound) ? "–" : "%.0f%%", 100 * sb_report_share(report, best));
-            sb_document_cell(doc, "%s", isnan(bound) ? "–" : by_memory ? "bandwidth" : "peak flops");
+            bound_cells(report, best);
             sb_document_cell(doc, solve ? "%s for %s DoFs" : "–", sb_duration(solve ? solve->median : NAN).text,
                              sb_grouped(sb_record_counter(solve, "dofs")).text);
         }
@@ -132,12 +144,10 @@ void sb_report_inventory(sb_report *report) {
     sb_document_section(doc, "All benchmarks");
     for (int r = 0; report->run && r < report->run->n_records; r++) {
         const sb_record *record = &report->run->records[r];
-        bool by_memory;
-        const double bound = sb_report_bound(report, record, &by_memory), share = sb_report_share(report, record);
         if (r == 0)
             sb_document_table(doc,
-                              "A kernel's bound is the lower of the peak and of its intensity times the bandwidth of "
-                              "the level that holds its data.",
+                              "A kernel's bound is set by the peak, or by the time to load what the caches cannot "
+                              "hold, at the best bandwidth measured between its own repetitions.",
                               "benchmark|cells|DoFs|time (measured)|spread (measured)|MDoF/s (measured)|GFlop/s "
                               "(modelled)|GB/s (modelled)|share of its bound (modelled)|limited by (modelled)");
         sb_document_cell(doc, "%s", record->name);
@@ -149,8 +159,7 @@ void sb_report_inventory(sb_report *report) {
         sb_document_number(doc, sb_dofs_per_second(record) / 1e6);
         sb_document_number(doc, sb_record_counter(record, "flops") / record->median / 1e9);
         sb_document_number(doc, sb_record_counter(record, "bytes") / record->median / 1e9);
-        sb_document_cell(doc, isnan(share) ? "–" : share > 1.005 ? "%.0f%%, above the roof" : "%.0f%%", 100 * share);
-        sb_document_cell(doc, "%s", isnan(bound) ? "–" : by_memory ? "bandwidth" : "peak flops");
+        bound_cells(report, record);
     }
     sb_document_section(doc, "Source");
     sb_document_text(

@@ -126,8 +126,9 @@ void sb_report_trends(sb_report *report) {
     json_t *machines = json_object(), *run, *runs;
     size_t i;
     json_array_foreach (report->history, i, run) {
-        char *key = sb_format(*sb_json_text(run, "size") ? "%s, size %s" : "%s", sb_json_text(run, "machine"),
-                              sb_json_text(run, "size"));
+        const char *size = sb_json_text(run, "size"), *problem = sb_json_text(run, "problem");
+        char *key = sb_format("%s%s%s%s%s", sb_json_text(run, "machine"), *size ? ", size " : "", size,
+                              *problem ? ", " : "", problem);
         if (!json_object_get(machines, key))
             json_object_set_new(machines, key, json_array());
         json_array_append(json_object_get(machines, key), run);

@@ -35,10 +35,12 @@ trap 'rm -rf "$scratch"' EXIT
 # shellcheck disable=SC2317 # go_on calls it
 under_likwid() {
     local file=$out/likwid/$1.csv tool=(likwid-perfctr -C "N:0-$((threads - 1))")
+    local only=()
+    [[ $1 != FLOPS_SP || -n ${FILTER:-} ]] || only=(--filter '/float$')
     ((ranks == 1)) || tool=(likwid-mpirun -np "$ranks" -t "$threads")
     {
         printf '#!/usr/bin/env bash\nexec'
-        printf ' %q' "$strainbench" bench "${selection[@]}" --counters likwid --out "$scratch" --benchmark_repetitions 1
+        printf ' %q' "$strainbench" bench "${selection[@]}" "${only[@]}" --counters likwid --out "$scratch" --benchmark_repetitions 1
     } >"$scratch/counted"
     chmod +x "$scratch/counted"
     mkdir -p "$out/likwid"
@@ -47,7 +49,12 @@ under_likwid() {
     mv "$file.tmp" "$file"
 }
 
-((${#counters[@]} == 0)) || "$strainbench" bench --size gate --filter '^read_write/2d' "${counters[@]}" --out "$scratch" >/dev/null
+((${#counters[@]} == 0)) || "$strainbench" bench --size gate --filter '^read_write/2d/p2' "${counters[@]}" --out "$scratch" >/dev/null
+
+if [[ -n ${HISTORY:-} ]]; then
+    true 2>/dev/null >>"$HISTORY" || fail "cannot append to the history $HISTORY"
+    "$strainbench" report "$scratch" --history "$HISTORY" >/dev/null # refuses a file of another kind
+fi
 
 if ((${#resume[@]})); then
     [[ -d ${OUT:-results/latest} ]] || fail "there is no run to resume in ${OUT:-results/latest}"
@@ -90,13 +97,13 @@ if [[ ! ${SPEEDUP:-$usual} =~ ^(no|0)$ ]]; then
     fi
     if ((ranks > 1 && threads > 1)); then
         speedup_run hybrid-simd "$strainbench" "$ranks" "$threads"
-    elif ((used >= 4 && used % 2 == 0)); then
+    elif ((used >= 4 && used % 2 == 0 && used / 2 <= cores)); then
         speedup_run hybrid-simd "$strainbench" 2 $((used / 2))
     fi
 fi
 
 if [[ -n ${HISTORY:-} ]]; then
-    "$strainbench" history "$out" "$HISTORY"
+    go_on "$strainbench" history "$out" "$HISTORY"
     [[ $HISTORY -ef $out/history.jsonl ]] || cp -- "$HISTORY" "$out/history.jsonl"
 fi
 finish

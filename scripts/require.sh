@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Usage: require.sh [--list] PURPOSE...
-# Names the Debian packages that are missing for build, bench, counters, test, lint, peers or check-model, and fails if
-# there are any. With --list it only prints them. It looks for the files, so other distributions pass too.
+# Names the Debian packages that are missing for build, bench, counters, test, lint, fuzz, peers or check-model, and
+# fails if there are any. With --list it only prints them. It looks for the files, so other distributions pass too.
 set -euo pipefail
 
 missing=()
@@ -57,6 +57,11 @@ for purpose in "$@"; do
         compgen -G '/usr/lib/llvm-*/lib/clang/*/include/omp.h' >/dev/null || CC=clang header omp.h libomp-dev
         ;;
     peers) header deal.II/matrix_free/matrix_free.templates.h libdeal.ii-dev ;;
+    fuzz)
+        program clang clang
+        program gmsh gmsh
+        compgen -G "$(clang -print-runtime-dir 2>/dev/null)/libclang_rt.fuzzer*" >/dev/null || missing+=(libclang-rt-dev)
+        ;;
     check-model)
         program valgrind valgrind
         program objdump binutils

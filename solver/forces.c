@@ -100,7 +100,7 @@ static void add_traction(const sb_space *space, sb_index cell, int axis, int sid
 static sb_vector3 (*face_tractions(const sb_problem *problem))[6] {
     const sb_mesh *mesh = problem->mesh;
     sb_vector3(*tractions)[6] = sb_alloc(mesh->n_cells, sizeof *tractions);
-    for (const sb_boundary *b = problem->boundaries; b < problem->boundaries + problem->n_boundaries; b++) {
+    SB_EACH (const sb_boundary, b, problem->boundaries, problem->n_boundaries) {
         uint8_t *loaded = sb_alloc(mesh->n_cells, 1); // a file may list a face twice
         for (const sb_element *e = mesh->elements; b->traction_components && e < mesh->elements + mesh->n_elements; e++)
             for (int axis = 0; e->group == b->mesh_group && axis < mesh->dim; axis++) {
@@ -147,7 +147,7 @@ static int boundary_of(const sb_space *space, sb_index dof) {
 }
 
 void sb_prescribe(const sb_space *space, double load, double *u) {
-    for (const sb_part *part = space->parts; part < space->parts + space->n_parts; part++)
+    SB_EACH (const sb_part, part, space->parts, space->n_parts)
         for (sb_index f = 0; f < part->n_fixed; f++) {
             const sb_index dof = part->fixed_dofs[f];
             u[dof] = load * space->problem->boundaries[boundary_of(space, dof)].displacement[dof % space->dim];
@@ -156,7 +156,7 @@ void sb_prescribe(const sb_space *space, double load, double *u) {
 
 void sb_sum_by_boundary(const sb_space *space, const double *force, double (*sums)[3]) {
     memset(sums, 0, space->problem->n_boundaries * sizeof *sums);
-    for (const sb_part *part = space->parts; part < space->parts + space->n_parts; part++)
+    SB_EACH (const sb_part, part, space->parts, space->n_parts)
         for (sb_index f = 0; f < part->n_fixed; f++)
             sums[boundary_of(space, part->fixed_dofs[f])][part->fixed_dofs[f] % space->dim] +=
                 force[part->fixed_dofs[f]];

@@ -36,7 +36,8 @@ static const element_type *find_type(reader *r, long type) {
         {15, 0, 1, NULL},          {1, 1, 2, NULL},          {8, 1, 3, NULL},         {26, 1, 4, NULL},
         {27, 1, 5, NULL},          {3, 2, 4, NULL},          {10, 2, 9, NULL},        {16, 2, 8, NULL},
         {36, 2, 16, NULL},         {37, 2, 25, NULL},        {5, 3, 8, NULL},         {12, 3, 27, NULL},
-        {17, 3, 20, NULL},         {92, 3, 64, NULL},        {93, 3, 125, NULL},      {2, 2, 3, "triangles"},
+        {17, 3, 20, NULL},         {92, 3, 64, NULL},        {93, 3, 125, NULL},      {39, 2, 12, NULL},
+        {40, 2, 16, NULL},         {99, 3, 32, NULL},        {100, 3, 44, NULL},      {2, 2, 3, "triangles"},
         {9, 2, 6, "triangles"},    {21, 2, 10, "triangles"}, {4, 3, 4, "tetrahedra"}, {11, 3, 10, "tetrahedra"},
         {29, 3, 20, "tetrahedra"}, {6, 3, 6, "prisms"},      {13, 3, 18, "prisms"},   {18, 3, 15, "prisms"},
         {7, 3, 5, "pyramids"},     {14, 3, 14, "pyramids"},  {19, 3, 13, "pyramids"}};
@@ -165,6 +166,19 @@ static void read_nodes(reader *r) {
     }
 }
 
+// Version 2 follows each node with the dimension and the number of its entity, and its coordinates on a curve or
+// surface.
+static void read_parametric_nodes(reader *r) {
+    sb_scanner *s = &r->s;
+    for (long n = read_count_2(s, "nodes"); n > 0 && !s->failed; n--) {
+        read_coordinates(r, add_node(r, sb_scan_int(s)));
+        const long dim = sb_scan_int(s);
+        sb_scan_int(s);
+        for (int i = 0; dim < 3 && i < dim; i++)
+            sb_scan_double(s);
+    }
+}
+
 static void read_element(reader *r, const element_type *type, long number, group_list groups) {
     static const int lexicographic[8] = {0, 1, 3, 2, 4, 5, 7, 6};
     sb_index corners[8] = {0};
@@ -236,7 +250,8 @@ static void read_section(reader *r, const char *name) {
         void (*read)(reader *);
     } sections[] = {{"MeshFormat", true, read_format},  {"PhysicalNames", true, read_names},
                     {"Entities", false, read_entities}, {"PartitionedEntities", false, refuse_partitions},
-                    {"Nodes", false, read_nodes},       {"Elements", false, read_elements}};
+                    {"Nodes", false, read_nodes},       {"ParametricNodes", false, read_parametric_nodes},
+                    {"Elements", false, read_elements}};
     sb_scanner *s = &r->s;
     char word[80];
     bool known = false;

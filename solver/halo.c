@@ -59,7 +59,7 @@ sb_halo *sb_halo_create(int dim, const sb_ghost *ghosts, sb_index n_ghosts, sb_h
     const sb_index n_served = served_at[ranks];
 
     sb_count *questions = sb_alloc(n_ghosts, sizeof *questions), *keys = sb_alloc(n_served, sizeof *keys);
-    for (const sb_ghost *g = ghosts; g < ghosts + n_ghosts; g++) {
+    SB_EACH (const sb_ghost, g, ghosts, n_ghosts) {
         const sb_index at = next[g->owner]++;
         questions[at] = g->key;
         add_link(halo, g->thread, GHOST, g->node, g->owner == me ? served_at[me] + at - asked_at[me] : n_served + at);

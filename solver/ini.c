@@ -33,11 +33,15 @@ static char *unquote(char *text) {
     return text + 1;
 }
 
-// As in "0,5; 1,5", where cutting a comment off would leave a vector that looks right.
+// As in "0,5; 1,5", where cutting a comment off would leave a vector that looks right. A real comment may follow.
 static bool separates_numbers(const char *line, const char *semicolon) {
     const char *comma = memchr(line, ',', semicolon - line), *rest = semicolon + 1;
-    return comma && isdigit((unsigned char)comma[1]) && strpbrk(rest, "0123456789") &&
-           !rest[strspn(rest, "0123456789+-,;eE \t")];
+    rest += strspn(rest, " \t");
+    const size_t number = strspn(rest, "0123456789+-,.eE");
+    const bool is_free = strncasecmp(rest, "free", 4) == 0, has_digit = strcspn(rest, "0123456789") < number;
+    rest += is_free ? 4 : number;
+    return comma && isdigit((unsigned char)comma[1]) && (is_free || has_digit) &&
+           strchr(";#", rest[strspn(rest, " \t")]);
 }
 
 // A comment begins with ; or # outside quotes. Within a word, as in a file's name, # begins none.

@@ -32,7 +32,7 @@ static sb_count set_key(const sb_index *vertices, int n) {
 
 static void collect_cells(sb_mesh *mesh) {
     sb_map seen = {0};
-    for (const sb_element *e = mesh->elements; e < mesh->elements + mesh->n_elements; e++)
+    SB_EACH (const sb_element, e, mesh->elements, mesh->n_elements)
         if (e->dim == mesh->dim &&
             sb_map_insert(&seen, set_key(e->vertices, 1 << e->dim), mesh->n_cells) == mesh->n_cells) {
             sb_coarse_cell cell = {.number = e->number};
@@ -76,7 +76,7 @@ static bool orient_cell(sb_mesh *mesh, sb_index c, sb_error *error) {
 
 static bool check_plane(const sb_mesh *mesh, sb_error *error) {
     const double z = mesh->vertices[mesh->cells[0].vertices[0]].x[2];
-    for (const sb_coarse_cell *cell = mesh->cells; cell < mesh->cells + mesh->n_cells; cell++) {
+    SB_EACH (const sb_coarse_cell, cell, mesh->cells, mesh->n_cells) {
         const double *a = mesh->vertices[cell->vertices[0]].x, *b = mesh->vertices[cell->vertices[3]].x;
         for (int v = 0; v < 4; v++)
             if (fabs(mesh->vertices[cell->vertices[v]].x[2] - z) > 1e-6 * hypot(a[0] - b[0], a[1] - b[1]))

@@ -96,7 +96,7 @@ void sb_petsc_matrix_fill(const sb_matrix *matrix, Mat mat) {
         SB_PETSC(MatSetValuesBlocked(mat, n > 0, &row, n, columns, values, ADD_VALUES));
     }
     largest = sb_max(largest);
-    for (const sb_part *part = space->parts; part < space->parts + space->n_parts; part++)
+    SB_EACH (const sb_part, part, space->parts, space->n_parts)
         for (sb_index f = 0; f < part->n_fixed; f++) {
             const sb_index component = part->fixed_dofs[f] % dim;
             const PetscInt row = (PetscInt)numbers[part->fixed_dofs[f] - component] * dim + component;

@@ -22,6 +22,8 @@ static bool near_box(int dim, const double *vertices, const double point[3]) {
 
 // Inverts the cell's map by Newton's method. Returns how far xi is outside the unit cell, or infinity.
 static double pull_back(int dim, const double *vertices, const double point[3], double xi[3]) {
+    if (!near_box(dim, vertices, point))
+        return INFINITY;
     xi[0] = xi[1] = xi[2] = 0.5;
     for (int iteration = 0; iteration < 50; iteration++) {
         double x[3], change = 0, outside = -INFINITY;
@@ -41,14 +43,26 @@ static double pull_back(int dim, const double *vertices, const double point[3], 
     return INFINITY;
 }
 
+bool sb_mesh_contains(const sb_mesh *mesh, const double point[3]) {
+    for (sb_index cell = 0; cell < mesh->n_cells; cell++) {
+        double corners[24], xi[3];
+        sb_mesh_corners(mesh, cell, corners);
+        if (pull_back(mesh->dim, corners, point, xi) <= TOLERANCE)
+            return true;
+    }
+    return false;
+}
+
+bool sb_probe_refuse(const sb_problem *problem, const sb_probe *probe, sb_error *error) {
+    return SB_FAIL(error, "%s:%d: the probe '%s' is outside the body", problem->source, probe->line, probe->name);
+}
+
 bool sb_probe_locate(const sb_space *space, const double point[3], sb_location *location) {
     double best = INFINITY;
-    for (const sb_part *part = space->parts; part < space->parts + space->n_parts; part++)
+    SB_EACH (const sb_part, part, space->parts, space->n_parts)
         for (sb_index cell = part->cells.begin; cell < part->cells.end; cell++) {
             sb_location here = {.cell = cell};
-            const double *vertices = sb_space_vertices(space, cell);
-            const double outside =
-                near_box(space->dim, vertices, point) ? pull_back(space->dim, vertices, point, here.xi) : INFINITY;
+            const double outside = pull_back(space->dim, sb_space_vertices(space, cell), point, here.xi);
             if (outside < best)
                 best = outside, *location = here;
         }

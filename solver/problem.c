@@ -6,6 +6,7 @@
 #include "base/file.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "solver/probe.h"
 #include "solver/rigid.h"
 
 #define FAIL_AT(line, format, ...) SB_FAIL(error, "%s:%d: " format, problem->source, line, __VA_ARGS__)
@@ -15,16 +16,17 @@ static const char *group_label(const sb_group *group, char buffer[32]) {
     return group->name ? group->name : buffer;
 }
 
-// How well a name fits: exactly, as the group's number, in another letter case, or not.
+// How well a name fits: exactly, as the group's number, in another letter case, or not. Gmsh numbers the groups of each
+// dimension from 1, so a number means faces before edges and points.
 static int fit(const sb_group *group, const char *name) {
     long number;
-    return group->name && !strcmp(group->name, name)                    ? 3
-           : sb_parse_integer(name, &number) && number == group->number ? 2
+    return group->name && !strcmp(group->name, name)                    ? 6
+           : sb_parse_integer(name, &number) && number == group->number ? 2 + group->dim
            : group->name && !strcasecmp(group->name, name)              ? 1
                                                                         : 0;
 }
 
-// The group of cells, or of lower dimension, that fits best. Among boundaries, faces go before edges and points.
+// The group of cells, or of lower dimension, that fits best.
 static bool find_group(const sb_problem *problem, const char *name, int line, bool of_cells, int *found,
                        sb_error *error) {
     const sb_mesh *mesh = problem->mesh;
@@ -35,7 +37,7 @@ static bool find_group(const sb_problem *problem, const char *name, int line, bo
         if (group->dim > mesh->dim || (group->dim == mesh->dim) != of_cells)
             continue;
         sb_list_append(known, sizeof known, group_label(group, buffer));
-        const int score = fit(group, name) ? 4 * fit(group, name) + group->dim : 0;
+        const int score = fit(group, name);
         ties = score > best ? 0 : ties + (score == best);
         if (score > best)
             best = score, *found = g;
@@ -44,15 +46,17 @@ static bool find_group(const sb_problem *problem, const char *name, int line, bo
         return FAIL_AT(line, "the mesh has no %s group '%s'; it has: %s", of_cells ? "cell" : "boundary", name,
                        *known ? known : "none");
     if (ties > 0)
-        return FAIL_AT(line, "'%s' fits several groups of the mesh; give the exact name or the number", name);
+        return FAIL_AT(line, "'%s' fits several groups of the mesh; give each its own name, or use their numbers",
+                       name);
     bool used = false;
-    for (const sb_element *e = mesh->elements; e < mesh->elements + mesh->n_elements; e++) {
+    SB_EACH (const sb_element, e, mesh->elements, mesh->n_elements) {
         if (e->group == *found && e->cell < 0)
             return FAIL_AT(line, "element %ld of the group '%s' is not a face, edge or corner of any cell",
                            (long)e->number, name);
         used |= e->group == *found;
     }
-    return used || FAIL_AT(line, "the group '%s' has no elements", name);
+    return used ||
+           FAIL_AT(line, "the group '%s' has no elements (with Mesh.SaveAll, only version 4.1 keeps the groups)", name);
 }
 
 static bool assign_materials(sb_problem *problem, sb_error *error) {
@@ -70,7 +74,7 @@ static bool assign_materials(sb_problem *problem, sb_error *error) {
             fallback = r;
         else if (!find_group(problem, region->group, region->line, true, &group, error))
             return false;
-        for (const sb_element *e = mesh->elements; e < mesh->elements + mesh->n_elements; e++) {
+        SB_EACH (const sb_element, e, mesh->elements, mesh->n_elements) {
             if (e->group != group)
                 continue;
             uint16_t *material = &problem->cell_material[e->cell];
@@ -80,7 +84,7 @@ static bool assign_materials(sb_problem *problem, sb_error *error) {
             *material = (uint16_t)r;
         }
     }
-    for (const sb_element *e = mesh->elements; e < mesh->elements + mesh->n_elements; e++) {
+    SB_EACH (const sb_element, e, mesh->elements, mesh->n_elements) {
         if (e->dim != mesh->dim || problem->cell_material[e->cell] != NONE)
             continue;
         char buffer[32];
@@ -140,7 +144,7 @@ static bool bind_boundary(sb_problem *problem, int b, sb_error *error) {
     if (boundary->traction_components && mesh->groups[boundary->mesh_group].dim != mesh->dim - 1)
         return FAIL_AT(boundary->line, "a traction needs a group of %s, which '%s' is not",
                        mesh->dim == 2 ? "edges" : "faces", boundary->group);
-    for (const sb_element *e = mesh->elements; e < mesh->elements + mesh->n_elements; e++)
+    SB_EACH (const sb_element, e, mesh->elements, mesh->n_elements)
         if (e->group == boundary->mesh_group && !hold_element(problem, b, e, error))
             return false;
     return true;
@@ -153,8 +157,9 @@ bool sb_problem_bind(sb_problem *problem, sb_mesh *mesh, sb_error *error) {
               check_components(problem, problem->body_force_line, "body_force", problem->body_force_components, error);
     for (int b = 0; ok && b < problem->n_boundaries; b++)
         ok = bind_boundary(problem, b, error);
-    for (int p = 0; ok && p < problem->n_probes; p++)
-        ok = check_components(problem, problem->probes[p].line, "point", problem->probes[p].components, error);
+    SB_EACH (const sb_probe, probe, problem->probes, problem->n_probes)
+        ok = ok && check_components(problem, probe->line, "point", probe->components, error) &&
+             (sb_mesh_contains(mesh, probe->point) || sb_probe_refuse(problem, probe, error));
     const sb_index loose = ok ? sb_rigid_find_loose_cell(mesh, problem->held_by) : -1;
     if (loose >= 0)
         return FAIL_AT(

@@ -8,12 +8,16 @@
 // singular exactly if some combination of the motions moves none of them.
 typedef struct {
     const double *origin; // its first prescribed vertex
+    double reach;         // the square of the distance to the farthest one
     double gram[6][6];
 } body;
 
 static void add_component(body *b, int dim, const double x[3], int c) {
     b->origin = b->origin ? b->origin : x;
-    double m[6] = {0};
+    double m[6] = {0}, squared = 0;
+    for (int a = 0; a < dim; a++)
+        squared += (x[a] - b->origin[a]) * (x[a] - b->origin[a]);
+    b->reach = fmax(b->reach, squared);
     m[c] = 1;
     for (int axis = dim == 2 ? 2 : 0, k = dim; axis < 3; axis++, k++) {
         const int i = (axis + 1) % 3, j = (axis + 2) % 3;
@@ -26,9 +30,9 @@ static void add_component(body *b, int dim, const double x[3], int c) {
 
 static bool is_held(body *b, int dim) {
     const int modes = dim == 2 ? 3 : 6;
-    const double scale[2] = {b->gram[0][0] + b->gram[1][1], b->gram[dim][dim] + b->gram[4][4] + b->gram[5][5]};
+    const double count = b->gram[0][0] + b->gram[1][1];
     for (int k = 0; k < modes; k++) {
-        if (!(b->gram[k][k] > 1e-12 * scale[k >= dim]))
+        if (!(b->gram[k][k] > 1e-12 * count * (k < dim ? 1 : b->reach)))
             return false;
         for (int i = k + 1; i < modes; i++)
             for (int j = k + 1; j < modes; j++)

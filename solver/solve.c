@@ -132,8 +132,7 @@ bool sb_solve(const sb_problem *problem, const sb_settings *settings, const sb_o
     bool ok = true;
     for (int p = 0; ok && p < problem->n_probes; p++)
         ok = sb_probe_locate(space, problem->probes[p].point, &locations[p]) ||
-             SB_FAIL(error, "%s:%d: the probe '%s' is outside the body", problem->source, problem->probes[p].line,
-                     problem->probes[p].name);
+             sb_probe_refuse(problem, &problem->probes[p], error);
     if (ok) {
         stepper s = {
             space, observer, sb_newton_create(space, settings), {.count = 1}, sb_vector_create(space, SB_DOUBLE),

@@ -41,7 +41,7 @@ unit_tests() { # LABEL COMMAND...
 # The roofs and a small run, which several tests start from.
 make_sample() {
     "$build/strainbench" machine --out "$scratch/sample" &&
-        "$build/strainbench" bench --size gate --refine 1 --filter '/2d/|^(tangent/tensor|spmv|read|sum|quad)' --out "$scratch/sample"
+        "$build/strainbench" bench --size gate --refine 1 --filter '/2d/p2|^(tangent/tensor|spmv|read|sum|quad).*/p2' --out "$scratch/sample"
 }
 
 unit_tests "unit tests on 1 rank" "$build/unit-tests"

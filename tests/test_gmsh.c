@@ -1,4 +1,5 @@
 // The reader on small texts. tests/cli/meshes.sh gives it what Gmsh itself writes.
+#include "solver/seam.h"
 #include "tests/support.h"
 
 #define HEAD "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n"
@@ -69,27 +70,64 @@ TEST(mistakes_are_named_with_their_line_or_cell) {
     }
 }
 
+// The empty `complaint` stands for none.
+static void expect_binding(const char *mesh, const char *boundaries, const char *complaint) {
+    sb_error error = {{0}};
+    char *ini = sb_format("[mesh]\nfile = m\n[material]\nshear_modulus = 1\npoisson_ratio = 0\n%s", boundaries);
+    sb_problem *problem = sb_problem_parse("p.ini", ini, &error);
+    assert_true(sb_problem_bind(problem, parse(mesh, strlen(mesh), &error), &error) == !*complaint);
+    assert_contains(error.message, complaint);
+    sb_problem_destroy(problem);
+    free(ini);
+}
+
+#define CLAMPED "[boundary 1]\ndisplacement = 0, 0\n"
+
 TEST(a_part_on_a_hinge_is_not_held) {
-    const char *text = HEAD "$Nodes\n7\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n5 2 1 0\n6 2 2 0\n7 1 2 0\n$EndNodes\n"
+    const char *mesh = HEAD "$Nodes\n7\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n5 2 1 0\n6 2 2 0\n7 1 2 0\n$EndNodes\n"
                             "$Elements\n4\n1 3 0 1 2 3 4\n2 3 0 3 5 6 7\n3 1 1 1 1 4\n4 15 1 2 6\n$EndElements\n";
-    const char *const supports[] = {"", "[boundary 2]\ndisplacement = 0, free\n", "[boundary 2]\ntraction = 1, 0\n"};
-    const char *const errors[] = {"nothing holds the body with cell 2", "", "a traction needs a group of edges"};
-    for (int s = 0; s < SB_LENGTH(supports); s++) {
-        sb_error error = {{0}};
-        char *ini = sb_format(
-            "[mesh]\nfile = m\n[material]\nshear_modulus = 1\npoisson_ratio = 0\n[boundary 1]\ndisplacement = 0, 0\n%s",
-            supports[s]);
-        sb_problem *problem = sb_problem_parse("p.ini", ini, &error);
-        assert_true(sb_problem_bind(problem, parse(text, strlen(text), &error), &error) == !*errors[s]);
-        assert_contains(error.message, errors[s]);
-        sb_problem_destroy(problem);
-        free(ini);
+    expect_binding(mesh, CLAMPED, "nothing holds the body with cell 2");
+    expect_binding(mesh, CLAMPED "[boundary 2]\ndisplacement = 0, free\n", "");
+    expect_binding(mesh, CLAMPED "[boundary 2]\ntraction = 1, 0\n", "a traction needs a group of edges");
+}
+
+// A square whose left edge is upright but for round-off. That edge, the bottom one and a corner are the groups.
+static const char square[] = HEAD "$PhysicalNames\n2\n1 1 \"fixed\"\n0 1 \"fixed\"\n$EndPhysicalNames\n"
+                                  "$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 6e-17 1 0\n$EndNodes\n"
+                                  "$Elements\n4\n1 3 0 1 2 3 4\n2 1 1 1 1 4\n3 1 1 2 1 2\n4 15 1 1 3\n$EndElements\n";
+
+TEST(round_off_holds_no_rotation) {
+    expect_binding(square, "[boundary 1]\ndisplacement = 0, free\n[boundary 2]\ndisplacement = free, 0\n", "");
+    expect_binding(square, "[boundary 1]\ndisplacement = free, 0\n[boundary 2]\ndisplacement = 0, free\n",
+                   "nothing holds the body");
+}
+
+TEST(a_number_means_the_highest_dimension_and_a_name_must_be_unique) {
+    expect_binding(square, CLAMPED, "");
+    expect_binding(square, "[boundary fixed]\ndisplacement = 0, 0\n", "'fixed' fits several groups");
+}
+
+TEST(cells_that_touch_without_sharing_nodes_are_found) {
+    const char *const texts[] = {
+        GOOD CELLS(SECOND), HEAD
+        "$Nodes\n7\n10 0 0 0\n20 1 0 0\n30 2 0 0\n40 0 1 0\n50 1 1 0\n60 2 1 0\n70 1.000000001 1 0\n$EndNodes\n" CELLS(
+            "2 3 0 20 30 60 70")};
+    for (int t = 0; t < SB_LENGTH(texts); t++) {
+        sb_mesh *mesh = parse(texts[t], strlen(texts[t]), &(sb_error){{0}});
+        sb_count cells[2] = {0};
+        assert_int_equal(sb_mesh_find_seam(mesh, cells), t);
+        assert_true(t == 0 || (cells[0] == 1 && cells[1] == 2));
+        sb_mesh_destroy(mesh);
     }
 }
 
 int test_gmsh(void) {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(both_versions_give_two_joined_cells), cmocka_unit_test(every_truncation_is_refused),
-        cmocka_unit_test(a_part_on_a_hinge_is_not_held), cmocka_unit_test(mistakes_are_named_with_their_line_or_cell)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(both_versions_give_two_joined_cells),
+                                       cmocka_unit_test(every_truncation_is_refused),
+                                       cmocka_unit_test(a_part_on_a_hinge_is_not_held),
+                                       cmocka_unit_test(round_off_holds_no_rotation),
+                                       cmocka_unit_test(a_number_means_the_highest_dimension_and_a_name_must_be_unique),
+                                       cmocka_unit_test(cells_that_touch_without_sharing_nodes_are_found),
+                                       cmocka_unit_test(mistakes_are_named_with_their_line_or_cell)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -41,7 +41,7 @@ TEST(cells_agree_on_their_nodes) {
         sb_space *space = sb_space_create(problem, sb_problem_grid(problem), NULL, NULL);
         assert_near(sb_sum(space->n_owned), sb_power(3 * 2 * 3 + 1, dim), 0);
         double *positions = sb_space_positions(space), x[3];
-        for (const sb_part *part = space->parts; part < space->parts + space->n_parts; part++)
+        SB_EACH (const sb_part, part, space->parts, space->n_parts)
             for (sb_index cell = part->cells.begin; cell < part->cells.end; cell++)
                 for (int a = 0; a < space->cell_nodes; a++) {
                     sb_space_node_position(space, cell, a, x);

@@ -16,7 +16,7 @@ TEST(each_kernels_check_can_fail) {
     sb_suite suite;
     assert_true(sb_suite_init(&suite, &(sb_selection){SB_SIZE_GATE, -1, 0, NULL, "^[^s].*/2d/|^s[up].*/2d/"},
                               &(sb_error){{0}}));
-    for (const sb_benchmark *b = suite.list.items; b < suite.list.items + suite.list.count; b++) {
+    SB_EACH (const sb_benchmark, b, suite.list.items, suite.list.count) {
         sb_fixture *fixture = sb_fixture_create(sb_benchmark_select(b));
         void *running = b->family->setup(b, fixture);
         sb_results *results = measure(b, fixture, running, true);

@@ -57,7 +57,8 @@ TEST(hardware_counts_the_flops_of_the_model) {
     assert_true(sb_suite_init(&suite, &(sb_selection){SB_SIZE_GATE, -1, 1, NULL, "^tangent/tensor2/3d/p2$"}, &error));
     sb_fixture *fixture = sb_fixture_create(sb_benchmark_select(suite.list.items));
     json_t *entries = json_array();
-    assert_true(sb_measure(suite.list.items, fixture, &(sb_timing){1, 0.01, 0, &events}, entries));
+    assert_true(sb_measure(suite.list.items, fixture,
+                           &(sb_timing){.repetitions = 1, .min_seconds = 0.01, .papi = &events}, entries));
     assert_near(sb_json_number(json_array_get(entries, 0), "measured_flops") /
                     sb_json_number(json_array_get(entries, 0), "flops"),
                 1, 0.1);

@@ -26,6 +26,7 @@ TEST(files_as_people_write_them_give_the_same_problem) {
     expect_clean_result("# title\r  [ mesh ] ; why\r\tbuiltin = \"cook-2d\" # a\r"
                         "[material   \"matrix\" ]\r   youngs_modulus\u00a0=\u00a05;Pa\r   poisson_ratio = +2.5E\u22121 "
                         " \r\r[boundary left]\r displacement = 0\t0\r");
+    expect_clean_result(MESH MATERIAL "[boundary left]\ndisplacement = 0,0 ; 2 components\n");
     char *padded =
         sb_format(MESH "; %0100000d\n[material]\nshear_modulus = %100000s2\npoisson_ratio = 0.25\n" HELD, 0, "");
     expect_clean_result(padded);
@@ -75,6 +76,10 @@ TEST(mistakes_are_named_with_their_line) {
          "p.ini:9: traction = 1,5; 0 may hold a decimal comma"},
         {MESH MATERIAL HELD "[boundary right]\ntraction = 0,0; 625,0\n",
          "p.ini:9: traction = 0,0; 625,0 may hold a decimal comma"},
+        {MESH MATERIAL HELD "[boundary right]\ntraction = 0,0; 625,0 # N/m\n", "may hold a decimal comma"},
+        {MESH MATERIAL HELD "[boundary right]\ntraction = 0,0; 625,0 ; N/m\n", "may hold a decimal comma"},
+        {MESH MATERIAL "[boundary left]\ndisplacement = 0,0; free\n", "may hold a decimal comma"},
+        {MESH MATERIAL HELD "[probe far]\npoint = 1, 1\n", "p.ini:9: the probe 'far' is outside the body"},
         {MESH "[material]\nshear_modulus = 1\npoisson_ratio = -0.3\n", "p.ini:3: neo-hookean is unstable"},
         {MESH MATERIAL HELD "[boundary 1]\ndisplacement = 1, 0\n",
          "p.ini:8: the group '1' already has the section in line 6"},

@@ -133,7 +133,7 @@ static void manufactured_force(const double x[3], double force[3]) {
 static bool measure_error(void *context, const sb_space *space, const double *u, double load, sb_error *error) {
     (void)load, (void)error;
     double sum = 0;
-    for (const sb_part *part = space->parts; part < space->parts + space->n_parts; part++)
+    SB_EACH (const sb_part, part, space->parts, space->n_parts)
         for (sb_index cell = part->cells.begin; cell < part->cells.end; cell++)
             for (int sample = 0; sample < 40; sample++) {
                 const double xi[3] = {(1 + sb_noise(sample)) / 2, (1 + sb_noise(100 + sample)) / 2,

@@ -70,8 +70,10 @@ static double check(void *context, double *tolerance) {
 static void describe(void *context, json_t *counters) {
     const state *s = context;
     const double cells = s->fixture->space->global_cells;
-    sb_kernel_describe(counters, cells * s->tangent->kernel->point_flops,
-                       sb_tangent_cache_bytes(s->tangent) + 2 * cells * sizeof(double), 0);
+    sb_kernel_describe(counters,
+                       (sb_kernel_model){.flops = cells * s->tangent->kernel->point_flops,
+                                         .bytes = sb_tangent_cache_bytes(s->tangent) + 2 * cells * sizeof(double),
+                                         .stored = cells * sizeof(double)});
 }
 
 static void teardown(void *context) {

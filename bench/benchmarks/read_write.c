@@ -61,8 +61,10 @@ static double check(void *context, double *tolerance) {
 
 static void describe(void *context, json_t *counters) {
     const state *s = context;
-    sb_kernel_describe(counters, s->fixture->space->global_cells * s->kernels->read_write_flops,
-                       sb_fixture_pass_bytes(s->fixture, SB_DOUBLE, 1), 0);
+    const sb_space *space = s->fixture->space;
+    sb_kernel_describe(counters, (sb_kernel_model){.flops = space->global_cells * s->kernels->read_write_flops,
+                                                   .bytes = sb_fixture_pass_bytes(s->fixture, SB_DOUBLE, 1),
+                                                   .stored = space->global_dofs * sizeof(double)});
 }
 
 static void teardown(void *context) {

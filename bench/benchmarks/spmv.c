@@ -56,8 +56,12 @@ static double check(void *context, double *tolerance) {
 
 static void describe(void *context, json_t *counters) {
     const state *s = context;
-    const double matrix = sb_sum(sb_csr_bytes(&s->matrix->csr)), dofs = s->fixture->space->global_dofs;
-    sb_kernel_describe(counters, sb_sum(sb_csr_flops(&s->matrix->csr)), matrix + 3 * dofs * sizeof(double), matrix);
+    const double matrix = sb_sum(sb_csr_bytes(&s->matrix->csr)),
+                 vector = s->fixture->space->global_dofs * sizeof(double);
+    sb_kernel_describe(counters, (sb_kernel_model){.flops = sb_sum(sb_csr_flops(&s->matrix->csr)),
+                                                   .bytes = matrix + 3 * vector,
+                                                   .stored = vector,
+                                                   .memory = matrix});
 }
 
 static void teardown(void *context) {

@@ -58,8 +58,11 @@ static double check(void *context, double *tolerance) {
 static void describe(void *context, json_t *counters) {
     const state *s = context;
     const sb_space *space = s->fixture->space;
-    sb_kernel_describe(counters, space->global_cells * s->kernels->sum_factorization_flops,
-                       space->global_cells * (space->cell_nodes * space->dim + 2) * sizeof(double), 0);
+    const double cells = space->global_cells;
+    sb_kernel_describe(counters,
+                       (sb_kernel_model){.flops = cells * s->kernels->sum_factorization_flops,
+                                         .bytes = cells * (space->cell_nodes * space->dim + 2) * sizeof(double),
+                                         .stored = cells * sizeof(double)});
 }
 
 static void teardown(void *context) {

@@ -66,9 +66,12 @@ static void describe(void *context, json_t *counters) {
     const sb_space *space = s->fixture->space;
     const sb_tangent_kernel *kernel = s->tangent->kernel;
     const double cache = sb_tangent_cache_bytes(s->tangent),
+                 vector = space->global_dofs * (double)sb_real_bytes(s->tangent->precision),
                  bytes = cache + sb_fixture_pass_bytes(s->fixture, s->tangent->precision, 1 + kernel->reads_state);
-    sb_kernel_describe(counters, space->global_cells * kernel->flops, bytes,
-                       bytes - 3 * space->global_dofs * (double)sb_real_bytes(s->tangent->precision));
+    sb_kernel_describe(counters, (sb_kernel_model){.flops = space->global_cells * kernel->flops,
+                                                   .bytes = bytes,
+                                                   .stored = vector,
+                                                   .memory = bytes - 3 * vector});
 }
 
 static void teardown(void *context) {

@@ -99,6 +99,8 @@ static int run_contest(const sb_suite *suite, int rounds, const char *path, cons
         sb_mark_provenance(json_object_get(c.root, "benchmarks"), provenance);
         ok = sb_agree(sb_rank() > 0 || sb_json_write(path, c.root, error), error);
     }
+    ok = ok && (json_array_size(json_object_get(c.root, "benchmarks")) > 0 ||
+                SB_FAIL(error, "nothing was timed: a filter must match tangent/tensor4/... or spmv/csr/..."));
     json_decref(c.root);
     if (ok && c.failures > 0)
         sb_error_set(error, "some results failed their check");

@@ -1,7 +1,7 @@
 # shellcheck shell=bash disable=SC2016,SC2154
 
 test_the_results_have_the_promised_form() {
-    on_ranks 3 1 strainbench bench --size gate --filter /2d/ --benchmark_repetitions=3 >log
+    on_ranks 3 1 strainbench bench --size gate --filter /2d/p2 --benchmark_repetitions=3 >log
     local file=results/latest/benchmarks.json
     holds '.context | .format_version == 1 and .complete and .commit and .compiler and .flags and .simd_width and .binding and (.cpu_sets | length) == 3' "$file"
     holds '.benchmarks | all(.dofs > 0 and .ranks == 3 and .threads == 1 and .simd_lanes >= 1 and .verified == 1)' "$file"
@@ -12,6 +12,14 @@ test_the_results_have_the_promised_form() {
     [[ $(grep -c 'No hardware counters' log) == 1 ]]
     contains log ' left'
     holds '.memory_bandwidth > 1e8 and .peak_flops > 1e8 and .peak_flops_no_simd > 0 and .levels[-1].triad > 0' "$sample/machine.json"
+}
+
+# hwloc takes this machine's caches for as small as the variable says.
+test_the_bandwidth_is_measured_beside_kernels_that_outgrow_the_caches() {
+    HWLOC_THISSYSTEM=1 HWLOC_SYNTHETIC='l3:1(size=262144) core:1 pu:1' OMP_NUM_THREADS=1 \
+        strainbench bench --size gate --filter '^(read_write|spmv/csr)/2d/p2$' --out run
+    holds '.context.cache_bytes == 262144 and .context.provenance.stored_bytes == "modelled"' run/benchmarks.json
+    holds '.benchmarks | all((.memory_bandwidth > 1e8) == (.name | startswith("spmv")) and .stored_bytes == 8 * .dofs)' run/benchmarks.json
 }
 
 test_every_size_lists_the_promised_names() {
@@ -54,14 +62,21 @@ test_make_bench_leaves_a_whole_run() {
     [[ -s 'a run/roofline-2d.svg' && -s 'a run/trend-1.svg' ]]
     make_here scaling SIZE=quick REFINE=1 PROBLEM=cook-2d RANKS='1 3' OUT="$PWD/a run"
     grep -q '^| 3 | 3 × 1 | 162 | 2 |' 'a run/report.md'
+    echo 'some notes' >notes.txt
+    for history in notes.txt nowhere/history.jsonl; do
+        exits_with 2 make_here bench SIZE=gate HISTORY="$PWD/$history" OUT="$PWD/other"
+        [[ ! -e other ]]
+    done
     exits_with 2 make_here bench COUNTERS=perf OUT="$PWD/other"
     contains stderr 'unknown COUNTERS=perf'
 }
 
-test_the_installed_program_needs_no_source() {
+test_the_installed_program_runs_from_any_folder() {
     make_here install PREFIX="$PWD/prefix"
     prefix/bin/strainbench solve holes-2d --refine 0 --json out.json
     holds .converged out.json
+    prefix/bin/strainbench bench --size gate --filter '^tangent/tensor2/2d' && prefix/bin/strainbench report results/latest
+    contains results/latest/report.md 'benchmarks passed'
     [[ -s prefix/share/man/man1/strainbench.1 && -s prefix/share/doc/strainbench/LICENSE ]]
     make_here uninstall PREFIX="$PWD/prefix"
     [[ -z $(find prefix -type f) ]]

@@ -3,7 +3,7 @@
 # A run of two benchmarks with ten steady repetitions each, changed by a jq filter.
 run_with() { # FILTER
     jq -n '{context: {format_version: 1, simd: "avx2"}, benchmarks: [range(10) as $r | ("a", "b|<c>") as $name |
-        {name: $name, real_time: (100 + $r % 3), time_unit: "ns", dofs: 10, bytes: 800, cg_iterations: 100, verified: 1}]}' | jq "$1"
+        {name: $name, real_time: (100 + $r % 3), time_unit: "ns", dofs: 10, bytes: 800, cg_iterations: 100, ranks: 1, verified: 1}]}' | jq "$1"
 }
 
 test_only_a_real_slowdown_fails() {
@@ -29,7 +29,7 @@ test_figures_without_noise_are_held() {
         run_with ".benchmarks[] |= ($change)" >new.json
         exits_with 1 strainbench compare old.json new.json
     done
-    for change in '.cg_iterations = 102' '.bytes = 400' '.dofs = 80 | .real_time *= 8'; do
+    for change in '.cg_iterations = 102' '.bytes = 400' '.bytes = 816 | .ranks = 2' '.dofs = 80 | .real_time *= 8'; do
         run_with ".benchmarks[] |= ($change)" >new.json
         exits_with 0 strainbench compare old.json new.json
     done
@@ -40,6 +40,24 @@ test_any_google_benchmark_json_is_read() {
     exits_with 1 strainbench compare old.json "$data/gbench-1.9.json" --format json
     holds '[.benchmarks[] | [.name, .verdict, (.change * 100 | round)]] == [["BM_copy/8", "slower", 30], ["BM_once", "no verdict", 50]]' stdout
     holds '.added == ["BM_new"] and .removed == ["BM_gone"] and (.warnings | length) == 2' stdout
+}
+
+test_aggregates_alone_give_a_verdict() {
+    for mean in 100 130; do
+        jq -n --argjson mean $mean '{run_name: "a", run_type: "aggregate", repetitions: 0, iterations: 10} as $a | {benchmarks:
+            [$a + {aggregate_name: "mean", real_time: $mean}, $a + {aggregate_name: "stddev", real_time: 2}]}' >$mean.json
+    done
+    exits_with 1 strainbench compare 100.json 130.json
+}
+
+test_each_problem_has_its_own_trend() {
+    run_with . >shipped.json
+    run_with '.context.problem = "part.ini" | .benchmarks[].dofs = 99' >own.json
+    strainbench history shipped.json history.jsonl && strainbench history own.json history.jsonl
+    strainbench report .
+    [[ -s trend-1.svg && -s trend-2.svg ]]
+    strainbench compare shipped.json own.json >stdout
+    contains stdout 'different problems'
 }
 
 test_unusable_results_are_refused() {

@@ -8,7 +8,7 @@ spied_on() {
 measuring=(LIKWID_FILEPATH=none LIKWID_EVENTS=none "LIKWID_THREADS=0,1" LIKWID_MODE=1)
 
 test_markers_are_called_in_order_on_every_thread() {
-    spied_on "${measuring[@]}" strainbench bench --size gate --filter '^(read_write|spmv/csr)/2d' --out run
+    spied_on "${measuring[@]}" strainbench bench --size gate --filter '^(read_write|spmv/csr)/2d/p2' --out run
     local logs=(markers.*) calls='thread-init -'
     ((${#logs[@]} == 2))
     for region in read_write/2d/p2 spmv/csr/2d/p2; do calls+=$'\n'"register $region"$'\n'"start $region"$'\n'"stop $region"; done
@@ -79,8 +79,10 @@ test_threads_are_pinned_within_the_launchers_set() {
     "${run[@]}"
     holds '.context | (.cpu_sets[0] | unique | length == 2 and all(test("^[0-9]+$"))) and (has("binding_warning") | not)' run/benchmarks.json
     first=$(jq -r '.context.cpu_sets[0][1]' run/benchmarks.json)
-    on_ranks 2 1 "${run[@]}"
-    holds '.context.cpu_sets | unique | length == 2' run/benchmarks.json
+    for inherited in SOME=thing OMP_PROC_BIND=true OMP_PLACES=cores; do
+        on_ranks 2 1 env "$inherited" "${run[@]}"
+        holds '.context.cpu_sets | unique | length == 2' run/benchmarks.json
+    done
     exits_with 0 taskset -c "$first" "${run[@]}"
     holds ".context.cpu_sets == [[\"$first\", \"$first\"]]" run/benchmarks.json
     contains stderr 'oversubscribed'

@@ -21,7 +21,7 @@ END
 test_every_gmsh_format_gives_the_same_answer() {
     mkdir 'my meshes'
     problem_for 'a bar.msh' >'my meshes/bar.ini'
-    for options in '-format msh2' '-format msh2 -bin' '-format msh4' '-format msh4 -bin' '-format msh4 -save_parametric' '-format msh2 -order 2'; do
+    for options in '-format msh'{2,4}{,' -bin'}{,' -save_parametric'} '-format msh2 -order '{3,4}' -string Mesh.SecondOrderIncomplete=1;' '-format msh2 -order 2'; do
         # shellcheck disable=SC2086
         gmsh -3 -v 0 $options "$data/bar.geo" -o 'my meshes/a bar.msh'
         strainbench solve 'my meshes/bar.ini' --json this.json 2>stderr
@@ -34,6 +34,29 @@ test_every_gmsh_format_gives_the_same_answer() {
     done
     on_ranks 3 1 strainbench solve 'my meshes/bar.ini' --json this.json
     same_answer first.json this.json
+}
+
+test_the_order_and_the_numbers_in_a_mesh_do_not_matter() {
+    gmsh -3 -v 0 -format msh2 "$data/bar.geo" -o plain.msh
+    /usr/bin/python3 "$root/tests/tools/shuffle_mesh.py" <plain.msh >shuffled.msh
+    problem_for plain.msh >plain.ini
+    problem_for shuffled.msh >shuffled.ini
+    strainbench solve plain.ini --degree 3 --json plain.json
+    on_ranks 3 1 strainbench solve shuffled.ini --degree 3 --json shuffled.json 2>stderr
+    same_answer plain.json shuffled.json
+    lacks stderr notice
+}
+
+test_an_output_spares_the_inputs_and_keeps_its_permissions() {
+    gmsh -3 -v 0 "$data/bar.geo" -o bar.msh
+    problem_for bar.msh >bar.ini
+    refused 'overwrite the input' strainbench solve bar.ini --json ./bar.ini
+    refused 'overwrite the input' strainbench solve bar.ini --json bar.msh
+    install -m 600 /dev/null private.json
+    strainbench solve bar.ini --json private.json
+    [[ $(stat -c %a private.json) == 600 ]]
+    chmod 400 private.json
+    [[ -w private.json ]] || refused 'cannot write' strainbench solve bar.ini --json private.json # root may
 }
 
 test_an_unstructured_mesh_solves_in_few_iterations() {
@@ -50,6 +73,8 @@ test_broken_meshes_from_gmsh_are_refused() {
     sed /Subdivision/d "$data/bracket.geo" >tets.geo
     gmsh -3 -v 0 tets.geo -o bad.msh
     refused 'tetrahedra' strainbench solve bad.ini
+    gmsh -3 -v 0 -format msh2 -save_all "$data/bar.geo" -o bad.msh
+    refused 'Mesh.SaveAll' strainbench solve bad.ini
     gmsh -3 -v 0 -bin "$data/bar.geo" -o whole.msh
     head -c -300 whole.msh >bad.msh
     refused 'truncated' strainbench solve bad.ini
