@@ -46,7 +46,8 @@ void sb_solve_print(const sb_solve_summary *summary) {
         if (prescribes(&problem->boundaries[b]))
             print_vector("reaction on", problem->boundaries[b].group, problem->mesh->dim, s->reactions[b]);
     for (int p = 0; p < problem->n_probes; p++)
-        print_vector("displacement at", problem->probes[p].name, problem->mesh->dim, s->displacements[p]);
+        print_vector("displacement at", *problem->probes[p].name ? problem->probes[p].name : "the probe",
+                     problem->mesh->dim, s->displacements[p]);
 }
 
 static json_t *phases_to_json(const sb_solution *s, int level) {

@@ -57,8 +57,8 @@ static bool add_entry(sb_results *results, const json_t *entry, const char *file
     sb_record *record = record_for(results, name, entry);
     if (json_is_true(json_object_get(entry, "error_occurred")))
         record->failure = sb_json_text(entry, "error_message");
-    else if (!json_object_get(entry, "real_time"))
-        return SB_FAIL(error, "%s is not Google Benchmark JSON: %s has no real_time", file, name);
+    else if (isnan(seconds) && !json_is_null(json_object_get(entry, "real_time"))) // null stands for NaN
+        return SB_FAIL(error, "%s is not Google Benchmark JSON: %s has no number as its real_time", file, name);
     else if (!*aggregate && seconds > 0)
         SB_APPEND(record->seconds, record->n, seconds);
     else if (!strcmp(aggregate, "median"))

@@ -17,7 +17,8 @@ struct sb_algebraic {
 
 static const char *const prefixes[] = {"direct_", "ml_", "gamg_", "hypre_"};
 
-// docs/method.md says how these were chosen. PETSC_OPTIONS overrides them, with the prefixes above.
+// PETSC_OPTIONS overrides these, with the prefixes above. GAMG drops weak links on its finest level alone: below that,
+// doing so leaves small aggregates and nearly dense matrices, whose products then take most of the solve.
 static const char *const options[] = {
     [SB_ALGEBRAIC_DIRECT] = "-direct_pc_type redundant -direct_redundant_pc_type cholesky "
 #ifdef PETSC_HAVE_SUITESPARSE
@@ -29,7 +30,8 @@ static const char *const options[] = {
         "-ml_pc_type ml -ml_pc_ml_nullspace block -ml_pc_ml_maxCoarseSize 2000 -ml_mg_levels_ksp_type chebyshev "
         "-ml_mg_levels_ksp_max_it 2 -ml_mg_levels_pc_type jacobi -ml_mg_levels_esteig_ksp_type cg",
     [SB_ALGEBRAIC_GAMG] = "-gamg_pc_type gamg -gamg_pc_gamg_threshold 0.03 -gamg_pc_gamg_coarse_eq_limit 1000 "
-                          "-gamg_pc_gamg_reuse_interpolation false -gamg_pc_gamg_esteig_ksp_type cg",
+                          "-gamg_pc_gamg_reuse_interpolation false -gamg_pc_gamg_esteig_ksp_type cg "
+                          "-gamg_pc_gamg_threshold_scale 0 -gamg_mg_levels_ksp_max_it 1",
     [SB_ALGEBRAIC_HYPRE] =
         "-hypre_pc_type hypre -hypre_pc_hypre_type boomeramg -hypre_pc_hypre_boomeramg_strong_threshold 0.5 "
         "-hypre_pc_hypre_boomeramg_coarsen_type HMIS -hypre_pc_hypre_boomeramg_interp_type ext+i "

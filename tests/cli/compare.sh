@@ -66,6 +66,8 @@ test_unusable_results_are_refused() {
     head -c 200 good.json >cut.json
     echo '{"dependencies": {}}' >foreign.json
     run_with '.context.format_version = 2' >newer.json
+    run_with '.benchmarks[0].real_time |= tostring' >text.json
+    refused 'no number as its real_time' strainbench compare good.json text.json
     refused 'is empty' strainbench compare good.json empty.json
     refused 'truncated' strainbench compare cut.json good.json
     refused 'not Google Benchmark JSON' strainbench compare good.json foreign.json

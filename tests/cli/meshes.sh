@@ -62,8 +62,10 @@ test_an_output_spares_the_inputs_and_keeps_its_permissions() {
 test_an_unstructured_mesh_solves_in_few_iterations() {
     gmsh -3 -v 0 "$data/bracket.geo" -o bracket.msh
     problem_for bracket.msh >bracket.ini
-    on_ranks 2 1 strainbench solve bracket.ini --newton exact --coarse-solver amg --json out.json
-    holds '.converged and .cells > 1000 and .cg_iterations <= 40 * .linear_solves' out.json
+    on_ranks 2 1 strainbench solve bracket.ini --newton exact --coarse-solver amg --json out.json >log
+    holds '.converged and .cells > 1000' out.json
+    sed -n 's/^  Newton.*, \([0-9]*\) CG iterations$/\1/p' log >counts
+    jq -se 'length > 1 and max <= 40' counts
     strainbench bench --problem bracket.ini --size gate --degree 1 --out run
     holds '[.benchmarks[].run_name] | index("tangent/tensor4-ns/3d/p1") and index("solve/gmg/3d/p1") and (index("tangent/tensor2/3d/p1") | not)' run/benchmarks.json
 }
