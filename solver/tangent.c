@@ -6,13 +6,13 @@
 #include "kernels/reference.h"
 #include "solver/vector.h"
 
-// The winners of the `tangent` benchmarks; docs/performance.md has the figures.
+// The winners of the `tangent` benchmarks. A fixed choice, so that no result depends on a timing.
 sb_variant sb_variant_resolve(sb_variant variant, const sb_problem *problem) {
     if (variant != SB_VARIANT_AUTO)
         return variant;
     if (!sb_problem_is_neo_hookean(problem))
         return problem->mesh->dim == 2 ? SB_VARIANT_tensor4_ns : SB_VARIANT_tensor4;
-    return problem->mesh->dim == 2 ? SB_VARIANT_jacobian : SB_VARIANT_tensor2;
+    return problem->mesh->dim == 2 && problem->degree >= 4 ? SB_VARIANT_jacobian : SB_VARIANT_tensor2;
 }
 
 bool sb_variant_check(sb_variant variant, const sb_problem *problem, sb_error *error) {
