@@ -61,7 +61,7 @@ static const sb_case paper[] = {
 static const sb_case gate[] = {
     {2, 2, 1, 1, 1, NO, GMG, 0, false, NULL},
     {2, 4, 0, NO, NO, NO, 0, 0, false, NULL},
-    {3, 1, 0, NO, 1, NO, GMG, 0, false, NULL},
+    {3, 1, NO, NO, 1, NO, GMG, 0, false, NULL},
     {3, 2, 0, 0, NO, NO, 0, 0, false, NULL},
     {0},
 };

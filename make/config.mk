@@ -45,8 +45,9 @@ endif
 PACKAGES := $(PETSC) hwloc jansson inih benchmark
 pkg_config = $(shell PKG_CONFIG_PATH='$(PKG_CONFIG_PATH)' pkg-config $(1) 2>/dev/null)
 
-# No -ffast-math: the checks rely on NaN, and the residual on the order of its sums.
-TUNING := $(strip $(OPT) $(ARCH) -ffp-contract=fast -fno-math-errno $(CFLAGS) \
+# No -ffast-math: the checks rely on NaN, and the residual on the order of its sums. Functions begin on cache lines, so
+# that a change in one does not shift another's loops and show in the gate.
+TUNING := $(strip $(OPT) $(ARCH) -ffp-contract=fast -fno-math-errno -falign-functions=64 $(CFLAGS) \
     $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer -g1))
 WARNINGS := -Wall -Wextra$(if $(CLANG), -Wno-pass-failed) $(if $(filter true 1,$(CI) $(WERROR)),-Werror)
 DEFINES := -D_GNU_SOURCE $(if $(filter yes,$(LIKWID)),-DSB_HAVE_LIKWID) $(if $(filter yes,$(PAPI)),-DSB_HAVE_PAPI)
