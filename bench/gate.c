@@ -9,7 +9,7 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/text.h"
-#include "harness/process.h"
+#include "harness/turns.h"
 #include "roofline/comparison.h"
 
 enum { FEWEST_ROUNDS = 3, FULL_ROUNDS = 7, ROUNDS_PER_LOOK = 3 };
@@ -25,25 +25,40 @@ static json_t *fastest_entry(const sb_results *round, const sb_record *record) {
     return best;
 }
 
-static bool run_side(const sb_gate *gate, int side, const char *filter, json_t *samples, sb_error *error) {
-    char *folder = sb_format("%s/round", gate->folders[side]), *path = sb_format("%s/benchmarks.json", folder), *output;
-    const int status = sb_process_run((const char *[]){gate->binaries[side], "bench", "--size", gate->size, "--out",
-                                                       folder, filter ? "--filter" : NULL, filter, NULL},
-                                      NULL, &output);
-    sb_results *round = status <= SB_EXIT_VERDICT ? sb_results_read(path, error) : NULL;
-    if (status > SB_EXIT_VERDICT) {
-        const char *last_line = strrchr(sb_trim(output), '\n');
-        sb_error_set(error, "%s ended with status %d: %s", gate->binaries[side], status,
-                     last_line ? last_line + 1 : output);
-    }
-    if (round)
-        json_object_update_missing(json_object_get(samples, "context"), (json_t *)round->context);
-    for (int r = 0; round && r < round->n_records; r++)
-        json_array_append(json_object_get(samples, "benchmarks"), fastest_entry(round, &round->records[r]));
-    const bool ok = round != NULL;
-    unlink(path), rmdir(folder);
+static bool collect(const char *folder, json_t *samples, sb_error *error) {
+    sb_results *round = sb_results_read(folder, error);
+    if (!round)
+        return false;
+    json_object_update_missing(json_object_get(samples, "context"), (json_t *)round->context);
+    SB_EACH (const sb_record, record, round->records, round->n_records)
+        json_array_append(json_object_get(samples, "benchmarks"), fastest_entry(round, record));
     sb_results_destroy(round);
-    free(folder), free(path), free(output);
+    return true;
+}
+
+// `first` is the side that begins each pair of turns.
+static bool run_round(const sb_gate *gate, int first, const char *filter, json_t *samples[2], sb_error *error) {
+    const char *binaries[2] = {gate->binaries[first], gate->binaries[!first]}, *option = filter ? "--filter" : NULL;
+    char *folders[2] = {sb_format("%s/round", gate->folders[first]), sb_format("%s/round", gate->folders[!first])},
+         *outputs[2];
+    int statuses[2];
+    sb_turns_run(
+        (const char *const *[]){
+            (const char *[]){binaries[0], "bench", "--size", gate->size, "--out", folders[0], option, filter, NULL},
+            (const char *[]){binaries[1], "bench", "--size", gate->size, "--out", folders[1], option, filter, NULL}},
+        statuses, outputs);
+    bool ok = true;
+    for (int turn = 0; turn < 2; turn++) {
+        const char *last_line = strrchr(sb_trim(outputs[turn]), '\n');
+        ok =
+            ok &&
+            (statuses[turn] <= SB_EXIT_VERDICT || SB_FAIL(error, "%s ended with status %d: %s", binaries[turn],
+                                                          statuses[turn], last_line ? last_line + 1 : outputs[turn])) &&
+            collect(folders[turn], samples[turn ^ first], error);
+        char *path = sb_format("%s/benchmarks.json", folders[turn]);
+        unlink(path), rmdir(folders[turn]);
+        free(path), free(folders[turn]), free(outputs[turn]);
+    }
     return ok;
 }
 
@@ -53,8 +68,9 @@ static bool is_doubtful(const sb_change *c, double threshold) {
     return !isnan(c->low) && c->high > threshold && !(c->verdict == SB_SLOWER && c->low > 0.8 * threshold);
 }
 
-// A filter for the doubtful benchmarks, or NULL if there are none.
-static char *find_doubtful(json_t *samples[2], double threshold, int *count) {
+// A filter for the benchmarks that both sides have, which keeps their turns in step, or for the doubtful ones among
+// them. NULL if there are none.
+static char *choose(json_t *samples[2], double threshold, bool all, int *count) {
     sb_error ignored; // the final comparison reports it
     sb_results *sides[2] = {sb_results_from_json(json_incref(samples[0]), "old", &ignored),
                             sb_results_from_json(json_incref(samples[1]), "new", &ignored)};
@@ -64,7 +80,7 @@ static char *find_doubtful(json_t *samples[2], double threshold, int *count) {
     if (sides[0] && sides[1])
         sb_compare(sides[0], sides[1], threshold, &comparison, &ignored);
     for (int i = 0; i < comparison.n_changes; i++)
-        if (is_doubtful(&comparison.changes[i], threshold)) {
+        if (all || is_doubtful(&comparison.changes[i], threshold)) {
             char *longer =
                 sb_format("%s%s^%s$", filter ? filter : "", filter ? "|" : "", comparison.changes[i].after->name);
             free(filter);
@@ -77,25 +93,23 @@ static char *find_doubtful(json_t *samples[2], double threshold, int *count) {
 
 static bool run_rounds(const sb_gate *gate, json_t *samples[2], sb_error *error) {
     const double start = sb_now();
-    char *doubtful = NULL;
+    char *chosen = NULL;
     double last_round = 0;
     bool ok = true;
     for (int round = 0; ok && (round < FEWEST_ROUNDS || sb_now() - start + last_round < gate->time_limit); round++) {
-        if (round >= FULL_ROUNDS && (round - FULL_ROUNDS) % ROUNDS_PER_LOOK == 0) {
+        if (round == 1 || (round >= FULL_ROUNDS && (round - FULL_ROUNDS) % ROUNDS_PER_LOOK == 0)) {
             int count;
-            free(doubtful);
-            if (!(doubtful = find_doubtful(samples, gate->threshold, &count)))
+            free(chosen);
+            if (!(chosen = choose(samples, gate->threshold, round == 1, &count)))
                 break;
-            fprintf(stderr, "after %d rounds and %.0f s: %d undecided\n", round, sb_now() - start, count);
+            fprintf(stderr, "after round %d and %.0f s: %d undecided\n", round, sb_now() - start, count);
         }
         const double round_start = sb_now();
-        for (int turn = 0; ok && turn < 2; turn++) { // old new, new old: a steady drift favours neither
-            const int side = turn ^ round % 2;
-            ok = run_side(gate, side, doubtful ? doubtful : gate->filter, samples[side], error);
-        }
+        ok = run_round(gate, round % 2, chosen ? chosen : gate->filter, samples,
+                       error); // a steady drift favours neither
         last_round = sb_now() - round_start;
     }
-    free(doubtful);
+    free(chosen);
     return ok;
 }
 

@@ -1,5 +1,5 @@
-// Two binaries, timed in turns. Each round starts both anew, so that a lucky memory layout lasts for one round only,
-// and gives each benchmark one pair of samples: its fastest repetition on either side.
+// Two binaries, timed in turns, benchmark by benchmark. Each round starts both anew, so that a lucky memory layout
+// lasts for one round only, and gives each benchmark one pair of samples: its fastest repetition on either side.
 #pragma once
 
 #include "harness/results.h"

@@ -7,6 +7,7 @@
 #include "harness/gbench.h"
 #include "harness/markers.h"
 #include "harness/results.h"
+#include "harness/turns.h"
 
 typedef struct {
     const sb_benchmark *benchmark;
@@ -32,6 +33,8 @@ static void read_gauge(job *j) {
 // The time of the slowest rank, which keeps Google Benchmark's decisions the same on all of them.
 static double time_calls(void *context, long calls) {
     job *j = context;
+    if (!j->benchmark->family->uses_fixture) // a solve needs no warm caches, and is long enough for a turn of its own
+        sb_turn_pass();
     read_gauge(j);
     sb_barrier();
     const double start = sb_now(), uncounted = sb_timed_calls(j->benchmark->family, j->state, calls, true),
@@ -139,6 +142,7 @@ static sb_gauge *gauge_for(const sb_benchmark *b, void *state, sb_gauge *gauge) 
 bool sb_measure_state(const sb_benchmark *b, void *state, const sb_timing *timing, json_t *entries) {
     job j = {.benchmark = b, .state = state, .gauge = gauge_for(b, state, timing->gauge)};
     char *report = NULL;
+    sb_turn_pass();
     if (!b->family->uses_fixture || (b->family->call(state, true), verify(&j)))
         report = sb_gbench_run(
             &(sb_gbench_job){b->name, timing->repetitions, timing->min_seconds, timing->iterations, time_calls, &j});

@@ -22,6 +22,21 @@ test_the_bandwidth_is_measured_beside_kernels_that_outgrow_the_caches() {
     holds '.benchmarks | all((.memory_bandwidth > 1e8) == (.name | startswith("spmv")) and .stored_bytes == 8 * .dofs)' run/benchmarks.json
 }
 
+test_each_benchmark_and_each_solve_waits_for_its_turn() {
+    /usr/bin/python3 - <<'END'
+import os, socket, subprocess
+ours, theirs = socket.socketpair()
+name = f"{theirs.fileno()}:{os.fstat(theirs.fileno()).st_ino}"
+command = "strainbench bench --size gate --filter ^(read_write|solve/gmg)/2d/p2$ --benchmark_repetitions=2 --benchmark_min_time=1x"
+child = subprocess.Popen(command.split(), pass_fds=[theirs.fileno()], env=os.environ | {"STRAINBENCH_TURNS": name})
+theirs.close()
+turns = 0
+while ours.recv(1):
+    turns += ours.send(b".")
+assert (turns, child.wait()) == (2 + 2, 0), turns
+END
+}
+
 test_every_size_lists_the_promised_names() {
     for size in quick node paper; do
         strainbench bench --size "$size" --list >names

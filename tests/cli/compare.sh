@@ -100,6 +100,22 @@ test_exports_have_one_median_for_each_name() {
     holds '.["BM_copy/8"].latency == {value: 1000, lower_value: 990, upper_value: 1010}' bencher.json
 }
 
+# Stand-ins that note each of their turns. The old one has fewer, as a revision with fewer benchmarks would.
+test_the_two_sides_alternate_within_a_round() {
+    run_with . >results.json
+    cat >old <<'END'
+#!/bin/bash
+for ((turn = 0; turn < ${#0} - 3; turn++)); do
+    printf . >&"${STRAINBENCH_TURNS%:*}" && head -c 1 <&"${STRAINBENCH_TURNS%:*}"
+    echo "${0#./}" >>turns
+done
+mkdir -p "$5" && cp results.json "$5/benchmarks.json"
+END
+    chmod +x old && cp old newer
+    strainbench regress ./old ./newer --time-limit 0 --out gate
+    [[ $(head -n 12 turns | xargs) == 'old newer old newer newer newer newer old newer old newer newer' ]]
+}
+
 # Whether it finds a time slower is up to the machine. That it runs in turns and reaches a verdict is not.
 test_the_gate_runs_two_builds_in_turns() {
     for side in old new; do

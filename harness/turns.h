@@ -1,0 +1,10 @@
+// Two processes that take turns on one CPU. A shared machine changes speed several times a second, so two times can be
+// held against each other only if they were taken within milliseconds.
+#pragma once
+
+// Runs both commands, the first one first, and only ever one at a time: each goes on until it calls sb_turn_pass or
+// ends. One that never calls it simply runs whole. The statuses and outputs are those of sb_process_finish.
+void sb_turns_run(const char *const *const commands[2], int statuses[2], char *outputs[2]);
+
+// In a process that sb_turns_run started, waits until the other has had its turn. Elsewhere it does nothing.
+void sb_turn_pass(void);
