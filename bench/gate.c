@@ -105,8 +105,8 @@ static bool run_rounds(const sb_gate *gate, json_t *samples[2], sb_error *error)
             fprintf(stderr, "after round %d and %.0f s: %d undecided\n", round, sb_now() - start, count);
         }
         const double round_start = sb_now();
-        ok = run_round(gate, round % 2, chosen ? chosen : gate->filter, samples,
-                       error); // a steady drift favours neither
+        // The sides alternate in going first, so that a steady drift favours neither.
+        ok = run_round(gate, round % 2, chosen ? chosen : gate->filter, samples, error);
         last_round = sb_now() - round_start;
     }
     free(chosen);

@@ -8,6 +8,7 @@
 #include "harness/markers.h"
 #include "harness/results.h"
 #include "harness/turns.h"
+#include "roofline/gauge.h"
 
 typedef struct {
     const sb_benchmark *benchmark;
@@ -129,24 +130,26 @@ static void append_entries(const char *report, json_t *counters, json_t *entries
 }
 
 // A reading empties the caches, so only a kernel whose data does not fit into them anyway gets the gauge.
-static sb_gauge *gauge_for(const sb_benchmark *b, void *state, sb_gauge *gauge) {
-    if (!gauge || !b->family->uses_fixture)
+static sb_gauge *gauge_for(const sb_benchmark *b, void *state, double cache_bytes) {
+    if (!(cache_bytes > 0) || !b->family->uses_fixture)
         return NULL;
     json_t *model = json_object();
     b->family->describe(state, model);
     const double loaded = sb_json_number(model, "bytes") - sb_json_number(model, "stored_bytes");
     json_decref(model);
-    return gauge->cache_bytes > 0 && loaded > gauge->cache_bytes ? gauge : NULL;
+    return loaded > cache_bytes ? sb_gauge_create(cache_bytes) : NULL;
 }
 
 bool sb_measure_state(const sb_benchmark *b, void *state, const sb_timing *timing, json_t *entries) {
-    job j = {.benchmark = b, .state = state, .gauge = gauge_for(b, state, timing->gauge)};
+    sb_turn_pass(); // and again after the timing, so that no set-up lies between the two sides' times
+    job j = {.benchmark = b, .state = state, .gauge = gauge_for(b, state, timing->cache_bytes)};
     char *report = NULL;
-    sb_turn_pass();
     if (!b->family->uses_fixture || (b->family->call(state, true), verify(&j)))
         report = sb_gbench_run(
             &(sb_gbench_job){b->name, timing->repetitions, timing->min_seconds, timing->iterations, time_calls, &j});
     read_gauge(&j);
+    sb_gauge_destroy(j.gauge);
+    sb_turn_pass();
     const bool passed = report && verify(&j);
     if (passed) {
         json_t *counters = common_counters(&j);

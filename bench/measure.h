@@ -3,14 +3,13 @@
 
 #include "bench/benchmark.h"
 #include "harness/papi_events.h"
-#include "roofline/gauge.h"
 
 typedef struct {
     int repetitions;
     double min_seconds;
     long iterations;            // if positive, in place of min_seconds
     const sb_papi_events *papi; // or NULL
-    sb_gauge *gauge;            // or NULL
+    double cache_bytes;         // a kernel that loads more gets the bandwidth measured beside it; 0 for none
 } sb_timing;
 
 // Collective. Warms up, checks, times, checks again, and then counts if PAPI or the markers are on. Appends an entry

@@ -72,8 +72,7 @@ int sb_runner_run(const sb_suite *suite, sb_timing timing, sb_run *run, bool qui
     sb_mark_provenance(run->entries, provenance);
 
     sb_fixture *fixture = NULL;
-    sb_gauge gauge = {.cache_bytes = sb_json_number(run->context, "cache_bytes")};
-    timing.gauge = &gauge;
+    timing.cache_bytes = sb_json_number(run->context, "cache_bytes");
     int failures = 0;
     bool ok = sb_run_save(run, error);
     for (int i = 0; ok && i < list->count; i++) {
@@ -83,8 +82,6 @@ int sb_runner_run(const sb_suite *suite, sb_timing timing, sb_run *run, bool qui
         const sb_timing own = timing_for(suite, b, timing);
         json_t *entries = json_array();
         fixture = fixture_for(b, fixture);
-        if (!fixture) // a solve may need all the memory
-            sb_gauge_release(&gauge);
         failures += !sb_measure(b, fixture, &own, entries);
         json_array_extend(run->entries, entries);
         sb_mark_provenance(entries, provenance);
@@ -100,7 +97,6 @@ int sb_runner_run(const sb_suite *suite, sb_timing timing, sb_run *run, bool qui
         json_decref(entries);
     }
     sb_fixture_destroy(fixture);
-    sb_gauge_release(&gauge);
     free(expected);
     json_object_set_new(run->context, "complete", json_true());
     if (!ok || !sb_run_save(run, error))

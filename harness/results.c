@@ -64,7 +64,7 @@ static bool add_entry(sb_results *results, const json_t *entry, const char *file
     else if (!strcmp(aggregate, "median"))
         record->median = seconds;
     else if (!strcmp(aggregate, "mean"))
-        // Early versions 1.5 give 0 for a count from the command line; an aggregate's iterations say the same.
+        // Early 1.5 releases give 0 for a count from the command line; an aggregate's iterations say the same.
         record->mean = seconds,
         record->repetitions =
             sb_json_number(entry, sb_json_number(entry, "repetitions") >= 2 ? "repetitions" : "iterations");

@@ -46,7 +46,7 @@ static sb_process start(const char *const *command, int *socket) {
     return process;
 }
 
-// For children of one thread, which inherit it. Those of several bind themselves to the same cores anyway.
+// For children of one thread, which inherit it.
 static bool stay_on_this_cpu(cpu_set_t *before) {
     const char *threads = getenv("OMP_NUM_THREADS");
     const int cpu = sched_getcpu();
@@ -80,7 +80,7 @@ void sb_turns_run(const char *const *const commands[2], int statuses[2], char *o
 
 void sb_turn_pass(void) {
     const char *given = getenv(VARIABLE);
-    if (!given || sb_ranks() > 1)
+    if (!given || sb_ranks() > 1 || sb_threads() > 1) // waiting threads would spin through the other's turn
         return;
     const int socket = (int)strtol(given, NULL, 10);
     char *name = name_of(socket);

@@ -6,5 +6,6 @@
 // ends. One that never calls it simply runs whole. The statuses and outputs are those of sb_process_finish.
 void sb_turns_run(const char *const *const commands[2], int statuses[2], char *outputs[2]);
 
-// In a process that sb_turns_run started, waits until the other has had its turn. Elsewhere it does nothing.
+// In a process of one thread that sb_turns_run started, waits until the other has had its turn. Elsewhere it does
+// nothing.
 void sb_turn_pass(void);

@@ -1,17 +1,22 @@
 #include "roofline/gauge.h"
 
-#include <math.h>
 #include <omp.h>
 
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "roofline/microkernels.h"
 
+struct sb_gauge {
+    size_t length;   // of each array
+    double **arrays; // [thread]
+};
+
 // Eight times the caches, so that little of an array is left in them from one reading to the next.
-static bool allocate(sb_gauge *gauge) {
-    const double thread_bytes = 8 * gauge->cache_bytes / sb_sum(sb_threads());
+sb_gauge *sb_gauge_create(double cache_bytes) {
+    const double thread_bytes = 8 * cache_bytes / sb_sum(sb_threads());
     if (!sb_all(2 * thread_bytes * sb_node_sum(sb_threads()) < sb_memory_available()))
-        return false;
+        return NULL;
+    sb_gauge *gauge = sb_alloc(1, sizeof *gauge);
     gauge->length = (size_t)sb_round_up((sb_count)(thread_bytes / sizeof(double)) + 1, SB_STREAM_GRAIN);
     gauge->arrays = sb_alloc(sb_threads(), sizeof *gauge->arrays);
 #pragma omp parallel
@@ -20,12 +25,10 @@ static bool allocate(sb_gauge *gauge) {
         for (size_t i = 0; i < gauge->length; i++)
             array[i] = 1;
     }
-    return true;
+    return gauge;
 }
 
-double sb_gauge_read(sb_gauge *gauge) {
-    if (!gauge->arrays && !allocate(gauge))
-        return NAN;
+double sb_gauge_read(const sb_gauge *gauge) {
     double loaded = 0;
     sb_barrier();
     const double start = sb_now();
@@ -35,9 +38,10 @@ double sb_gauge_read(sb_gauge *gauge) {
     return sb_sum(loaded) * sizeof(double) / seconds;
 }
 
-void sb_gauge_release(sb_gauge *gauge) {
-    for (int t = 0; gauge->arrays && t < sb_threads(); t++)
+void sb_gauge_destroy(sb_gauge *gauge) {
+    if (!gauge)
+        return;
+    for (int t = 0; t < sb_threads(); t++)
         sb_free_aligned(gauge->arrays[t]);
-    free(gauge->arrays);
-    gauge->arrays = NULL;
+    free(gauge->arrays), free(gauge);
 }

@@ -2,17 +2,11 @@
 // against readings taken between its own repetitions.
 #pragma once
 
-#include "base/index.h"
+typedef struct sb_gauge sb_gauge;
 
-typedef struct {
-    double cache_bytes; // of all cores in use; the rest begins as zero
-    size_t length;      // of each array
-    double **arrays;    // [thread], from the first reading on
-} sb_gauge;
+// Collective. `cache_bytes` is for all cores in use. NULL if there is no room for its arrays.
+sb_gauge *sb_gauge_create(double cache_bytes);
+void sb_gauge_destroy(sb_gauge *gauge);
 
-// Collective. Bytes per second over all threads and ranks, or NaN if there is no room for the arrays. Empties the
-// caches.
-double sb_gauge_read(sb_gauge *gauge);
-
-// Gives the arrays back until the next reading.
-void sb_gauge_release(sb_gauge *gauge);
+// Collective. Bytes per second over all threads and ranks. Empties the caches.
+double sb_gauge_read(const sb_gauge *gauge);

@@ -8,6 +8,9 @@ static double least_load_seconds(const sb_report *report, const sb_record *recor
     const double loaded = sb_record_counter(record, "bytes") - fmax(sb_record_counter(record, "stored_bytes"), 0),
                  threads = sb_record_counter(record, "ranks") * sb_record_counter(record, "threads"),
                  beside = sb_record_counter(record, "memory_bandwidth");
+    const double memory = beside > 0 ? beside : sb_json_number(report->machine, "memory_bandwidth");
+    if (isnan(loaded + threads + memory))
+        return NAN;
     double seconds = 0, held = 0;
     size_t i;
     const json_t *level;
@@ -20,7 +23,7 @@ static double least_load_seconds(const sb_report *report, const sb_record *recor
     }
     // Neighbours on a shared host may have taken much of the cache when it was measured, and none of it later.
     held = fmax(held, sb_json_number(report->run->context, "cache_bytes"));
-    return fmax(seconds, (loaded - held) / (beside > 0 ? beside : sb_json_number(report->machine, "memory_bandwidth")));
+    return fmax(seconds, (loaded - held) / memory);
 }
 
 sb_bound sb_report_bound(const sb_report *report, const sb_record *record) {
@@ -29,7 +32,8 @@ sb_bound sb_report_bound(const sb_report *report, const sb_record *record) {
     const char *peak = sb_ends_with(record->name, "/float") ? "peak_flops_float" : "peak_flops";
     const double computing = sb_record_counter(record, "flops") / sb_json_number(report->machine, peak),
                  loading = least_load_seconds(report, record);
-    return (sb_bound){(loading > computing ? loading : computing) / record->median, loading > computing};
+    return (sb_bound){isnan(loading + computing) ? NAN : fmax(loading, computing) / record->median,
+                      loading > computing};
 }
 
 sb_bandwidths sb_report_bandwidths(const sb_report *report) {

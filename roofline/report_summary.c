@@ -147,7 +147,7 @@ void sb_report_inventory(sb_report *report) {
         if (r == 0)
             sb_document_table(doc,
                               "A kernel's bound is set by the peak, or by the time to load what the caches cannot "
-                              "hold, at the best bandwidth measured between its own repetitions.",
+                              "hold. The memory's bandwidth is the one measured beside the kernel, where there is one.",
                               "benchmark|cells|DoFs|time (measured)|spread (measured)|MDoF/s (measured)|GFlop/s "
                               "(modelled)|GB/s (modelled)|share of its bound (modelled)|limited by (modelled)");
         sb_document_cell(doc, "%s", record->name);

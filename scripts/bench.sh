@@ -52,6 +52,7 @@ under_likwid() {
 ((${#counters[@]} == 0)) || "$strainbench" bench --size gate --filter '^read_write/2d/p2' "${counters[@]}" --out "$scratch" >/dev/null
 
 if [[ -n ${HISTORY:-} ]]; then
+    [[ -z ${OUT:-} || $HISTORY != "${OUT%/}"/* ]] || mkdir -p -- "$OUT"
     true 2>/dev/null >>"$HISTORY" || fail "cannot append to the history $HISTORY"
     "$strainbench" report "$scratch" --history "$HISTORY" >/dev/null # refuses a file of another kind
 fi

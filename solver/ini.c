@@ -35,13 +35,16 @@ static char *unquote(char *text) {
 
 // As in "0,5; 1,5", where cutting a comment off would leave a vector that looks right. A real comment may follow.
 static bool separates_numbers(const char *line, const char *semicolon) {
-    const char *comma = memchr(line, ',', semicolon - line), *rest = semicolon + 1;
-    rest += strspn(rest, " \t");
-    const size_t number = strspn(rest, "0123456789+-,.eE");
-    const bool is_free = strncasecmp(rest, "free", 4) == 0, has_digit = strcspn(rest, "0123456789") < number;
-    rest += is_free ? 4 : number;
-    return comma && isdigit((unsigned char)comma[1]) && (is_free || has_digit) &&
-           strchr(";#", rest[strspn(rest, " \t")]);
+    const char *comma = memchr(line, ',', semicolon - line), *c = semicolon + 1;
+    bool has_component = false;
+    for (; *c && *c != ';' && *c != '#'; c++)
+        if (strncasecmp(c, "free", 4) == 0)
+            has_component = true, c += 3;
+        else if (isdigit((unsigned char)*c))
+            has_component = true;
+        else if (!strchr("+-,.eE \t", *c))
+            return false;
+    return comma && isdigit((unsigned char)comma[1]) && has_component;
 }
 
 // A comment begins with ; or # outside quotes. Within a word, as in a file's name, # begins none.

@@ -78,6 +78,7 @@ TEST(mistakes_are_named_with_their_line) {
          "p.ini:9: traction = 0,0; 625,0 may hold a decimal comma"},
         {MESH MATERIAL HELD "[boundary right]\ntraction = 0,0; 625,0 # N/m\n", "may hold a decimal comma"},
         {MESH MATERIAL HELD "[boundary right]\ntraction = 0,0; 625,0 ; N/m\n", "may hold a decimal comma"},
+        {MESH MATERIAL HELD "[boundary right]\ntraction = 0,0; 625, 0\n", "may hold a decimal comma"},
         {MESH MATERIAL "[boundary left]\ndisplacement = 0,0; free\n", "may hold a decimal comma"},
         {MESH MATERIAL HELD "[probe far]\npoint = 1, 1\n", "p.ini:9: the probe 'far' is outside the body"},
         {MESH "[material]\nshear_modulus = 1\npoisson_ratio = -0.3\n", "p.ini:3: neo-hookean is unstable"},

@@ -16,7 +16,9 @@ test_the_results_have_the_promised_form() {
 
 # hwloc takes this machine's caches for as small as the variable says.
 test_the_bandwidth_is_measured_beside_kernels_that_outgrow_the_caches() {
-    HWLOC_THISSYSTEM=1 HWLOC_SYNTHETIC='l3:1(size=262144) core:1 pu:1' OMP_NUM_THREADS=1 \
+    local cpu
+    cpu=$(sed -n 's/^Cpus_allowed_list:\s*\([0-9]*\).*/\1/p' /proc/self/status)
+    HWLOC_THISSYSTEM=1 HWLOC_SYNTHETIC="l3:1(size=262144) core:1 pu:1(indexes=$cpu)" OMP_NUM_THREADS=1 \
         strainbench bench --size gate --filter '^(read_write|spmv/csr)/2d/p2$' --out run
     holds '.context.cache_bytes == 262144 and .context.provenance.stored_bytes == "modelled"' run/benchmarks.json
     holds '.benchmarks | all((.memory_bandwidth > 1e8) == (.name | startswith("spmv")) and .stored_bytes == 8 * .dofs)' run/benchmarks.json
@@ -28,12 +30,12 @@ import os, socket, subprocess
 ours, theirs = socket.socketpair()
 name = f"{theirs.fileno()}:{os.fstat(theirs.fileno()).st_ino}"
 command = "strainbench bench --size gate --filter ^(read_write|solve/gmg)/2d/p2$ --benchmark_repetitions=2 --benchmark_min_time=1x"
-child = subprocess.Popen(command.split(), pass_fds=[theirs.fileno()], env=os.environ | {"STRAINBENCH_TURNS": name})
+child = subprocess.Popen(command.split(), pass_fds=[theirs.fileno()], env=os.environ | {"STRAINBENCH_TURNS": name, "OMP_NUM_THREADS": "1"})
 theirs.close()
 turns = 0
 while ours.recv(1):
     turns += ours.send(b".")
-assert (turns, child.wait()) == (2 + 2, 0), turns
+assert (turns, child.wait()) == (2 * 2 + 2, 0), turns  # before and after each benchmark, and before each solve
 END
 }
 
@@ -71,7 +73,7 @@ test_an_interrupted_run_is_reported_and_resumed() {
 }
 
 test_make_bench_leaves_a_whole_run() {
-    make_here bench SIZE=gate FILTER='(tensor2|csr)/2d/p2$' OUT="$PWD/a run" RANKS=2 HISTORY="$PWD/history.jsonl"
+    make_here bench SIZE=gate FILTER='(tensor2|csr)/2d/p2$' OUT="$PWD/a run" RANKS=2 HISTORY="$PWD/a run/history.jsonl"
     holds '[.benchmarks[].run_name] | unique == ["quadrature/tensor2/2d/p2", "spmv/csr/2d/p2", "tangent/tensor2/2d/p2"]' 'a run/benchmarks.json'
     holds '.ranks == 2' 'a run/machine.json'
     [[ -s 'a run/roofline-2d.svg' && -s 'a run/trend-1.svg' ]]

@@ -30,10 +30,11 @@ test_a_bound_counts_the_loads_that_the_caches_cannot_hold() {
     jq -n '{memory_bandwidth: 1e10, peak_flops: 1e11, levels: [{bytes_per_thread: 1e6, load: 1e12}, {load: 1e10}]}' >run/machine.json
     jq -n '{real_time: 100, time_unit: "ms", flops: 1e9, bytes: 1.1e9, stored_bytes: 1e8, ranks: 2, threads: 1} as $k |
         {context: {cache_bytes: 2e8}, benchmarks: [$k + {name: "plain"}, $k + {name: "beside", memory_bandwidth: 4e10},
-        $k + {name: "busy", flops: 9e9}, $k + {name: "spmv/csr/2d/p1", real_time: 40}]}' >run/benchmarks.json
+        $k + {name: "busy", flops: 9e9}, $k + {name: "unmodelled", bytes: null}, $k + {name: "spmv/csr/2d/p1", real_time: 40}]}' >run/benchmarks.json
     strainbench report run
     grep -q '^| plain .*| 80% | bandwidth |' run/report.md
     grep -q '^| beside .*| 20% | bandwidth |' run/report.md
+    grep -q '^| unmodelled .*| – | – |$' run/report.md
     grep -q '^| busy .*| 90% | peak flops |' run/report.md
     grep -q '^| spmv.*| 200%, above the roof |' run/report.md
     contains run/roofline-2d.svg 'memory, 40.0 GB/s'
