@@ -10,6 +10,23 @@
 #include "base/parallel.h"
 #include "base/text.h"
 
+#ifdef __clang__
+// PETSc's dependencies load GNU's OpenMP beside LLVM's. Under OMP_PROC_BIND it binds the first thread as it is loaded,
+// and LLVM's would then take that one CPU for all there are. So the set is saved before any library starts, and put
+// back.
+static cpu_set_t initial_cpus[8];
+
+static void save_cpus(void) {
+    sched_getaffinity(0, sizeof initial_cpus, initial_cpus);
+}
+__attribute__((section(".preinit_array"), used)) static void (*const before_libraries)(void) = save_cpus;
+
+__attribute__((constructor)) static void restore_cpus(void) {
+    if ((getenv("OMP_PROC_BIND") || getenv("OMP_PLACES")) && !getenv("LIKWID_PIN"))
+        sched_setaffinity(0, sizeof initial_cpus, initial_cpus);
+}
+#endif
+
 static long variable(const char *name, long otherwise) {
     const char *text = getenv(name);
     return text ? strtol(text, NULL, 10) : otherwise;

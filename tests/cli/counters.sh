@@ -82,6 +82,8 @@ test_threads_are_pinned_within_the_launchers_set() {
     for inherited in SOME=thing OMP_PROC_BIND=true OMP_PLACES=cores; do
         on_ranks 2 1 env "$inherited" "${run[@]}"
         holds '.context.cpu_sets | unique | length == 2' run/benchmarks.json
+        env "$inherited" "${run[@]}"
+        holds '.context.cpu_sets[0] | unique | length == 2' run/benchmarks.json
     done
     exits_with 0 taskset -c "$first" "${run[@]}"
     holds ".context.cpu_sets == [[\"$first\", \"$first\"]]" run/benchmarks.json
