@@ -9,6 +9,7 @@
 #include <time.h>
 
 #include "base/memory.h"
+#include "base/subnormals.h"
 
 static struct {
     bool started;
@@ -21,6 +22,7 @@ bool sb_parallel_launched(void) {
 }
 
 void sb_parallel_start(int *argc, char ***argv) {
+    sb_subnormals_flush(); // before there is a second thread
     // Alone, Open MPI need neither start a daemon nor probe for networks, which takes longer than a small solve.
     if (!sb_parallel_launched() && !getenv("SLURM_PROCID")) {
         setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
