@@ -1,4 +1,4 @@
-// The SIMD width of this build: what -march gives, or one lane with SB_SCALAR.
+// The CPU that this build is for, and its SIMD width: what -march gives, or one lane with SB_SCALAR.
 #pragma once
 
 #include "base/index.h"
@@ -15,6 +15,14 @@
 #else
 #define SB_VECTOR_BYTES 16
 #define SB_SIMD_NAME "128-bit"
+#endif
+
+// Xeons since Sapphire Rapids, known here by their matrix unit. One of their cores draws far less from memory for each
+// flop than one of AMD's, which decides how to prefetch and what to cache.
+#if defined(__AMX_TILE__) || defined(__AMXTILE__)
+#define SB_RECENT_XEON true
+#else
+#define SB_RECENT_XEON false
 #endif
 
 // Cells are stored in groups of SB_GROUP: one batch in float, two in double.

@@ -18,8 +18,17 @@ INLINE void prefetch(uintptr_t address) {
 // How far a stream runs ahead of its use, to cover the memory's latency under load.
 enum { STREAM_MARGIN = 12288 };
 
+// A Xeon's level-2 prefetcher follows each page separately and stops at its end. Requests that visit several pages in
+// turn keep it running ahead in all of them. This maps the lines of each window onto themselves, in that order.
+enum { PAGE = 4096, WINDOW_PAGES = 8, WINDOW = WINDOW_PAGES * PAGE };
+INLINE uintptr_t across_pages(uintptr_t address) {
+    const uintptr_t offset = address % WINDOW;
+    return address - offset + offset / 64 % WINDOW_PAGES * PAGE + offset / WINDOW_PAGES;
+}
+
 typedef struct {
     uintptr_t next;                    // the first address of the cache not yet requested
+    bool across_pages;                 // in that order
     int per_node, per_line, per_point; // its bytes for each node read or written, 1D contraction and quadrature point
 
     const sb_lookahead *ahead;
@@ -29,10 +38,17 @@ typedef struct {
 
 #define NO_STREAM (&(stream){0})
 
+// Sets the next request `lead` bytes into a batch, and a margin further. Small batches leave no time for the
+// arithmetic of across_pages.
+INLINE void stream_aim(stream *s, const void *batch, const size_t batch_bytes, const size_t lead) {
+    s->across_pages = SB_RECENT_XEON && batch_bytes >= PAGE;
+    s->next = (uintptr_t)batch + lead + (s->across_pages ? WINDOW + PAGE : STREAM_MARGIN);
+}
+
 INLINE void stream_advance(stream *s, const int bytes) {
 #pragma GCC unroll 64
     for (int b = 0; b < bytes; b += 64)
-        prefetch(s->next + b);
+        prefetch(s->across_pages ? across_pages(s->next + b) : s->next + b);
     s->next += bytes;
 }
 

@@ -1,9 +1,9 @@
 // Our products beside deal.II's and PETSc's, from peers.json.
 #include "roofline/report_data.h"
 
-enum { JACOBIAN, TENSOR2, TENSOR4, DEALII2, DEALII4, CSR, AIJ, BAIJ, CONTESTANTS };
-static const char *const names[CONTESTANTS] = {"jacobian",       "tensor2", "tensor4",   "dealii-tensor2",
-                                               "dealii-tensor4", "csr",     "petsc-aij", "petsc-baij"};
+enum { SCALAR, JACOBIAN, TENSOR2, TENSOR4, DEALII2, DEALII4, CSR, AIJ, BAIJ, CONTESTANTS };
+static const char *const names[CONTESTANTS] = {"scalar",         "jacobian", "tensor2",   "tensor4",   "dealii-tensor2",
+                                               "dealii-tensor4", "csr",      "petsc-aij", "petsc-baij"};
 
 static const sb_record *find(const sb_report *report, int who, int dim, int degree) {
     return sb_results_timed(report->peers, "%s/%s/%dd/p%d", who < CSR ? "tangent" : "spmv", names[who], dim, degree);
@@ -37,7 +37,7 @@ void sb_report_peers(sb_report *report) {
     for (int dim = 2; dim <= 3; dim++)
         plot_rates(report, dim);
     sb_document_table(doc, "In MDoF/s (measured).",
-                      "case|jacobian|tensor2|tensor4|deal.II tensor2|deal.II tensor4|CSR|PETSc AIJ|PETSc BAIJ|"
+                      "case|scalar|jacobian|tensor2|tensor4|deal.II tensor2|deal.II tensor4|CSR|PETSc AIJ|PETSc BAIJ|"
                       "best / deal.II's best|tensor4 / deal.II's|CSR / AIJ");
     for (int dim = 2; dim <= 3; dim++)
         for (int degree = 1; degree <= SB_REPORT_DEGREES; degree++) {
@@ -47,7 +47,7 @@ void sb_report_peers(sb_report *report) {
             sb_document_cell(doc, "%dD p%d", dim, degree);
             for (int who = 0; who < CONTESTANTS; who++)
                 sb_document_number(doc, rates[who] = sb_dofs_per_second(find(report, who, dim, degree)) / 1e6);
-            sb_document_number(doc, fmax(fmax(rates[JACOBIAN], rates[TENSOR2]), rates[TENSOR4]) /
+            sb_document_number(doc, fmax(fmax(rates[SCALAR], rates[JACOBIAN]), fmax(rates[TENSOR2], rates[TENSOR4])) /
                                         fmax(rates[DEALII2], rates[DEALII4]));
             sb_document_number(doc, rates[TENSOR4] / rates[DEALII4]);
             sb_document_number(doc, rates[CSR] / rates[AIJ]);

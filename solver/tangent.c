@@ -12,7 +12,8 @@ sb_variant sb_variant_resolve(sb_variant variant, const sb_problem *problem) {
         return variant;
     if (!sb_problem_is_neo_hookean(problem))
         return problem->mesh->dim == 2 ? SB_VARIANT_tensor4_ns : SB_VARIANT_tensor4;
-    return problem->mesh->dim == 2 && problem->degree >= 4 ? SB_VARIANT_jacobian : SB_VARIANT_tensor2;
+    const bool fewer_bytes_win = SB_RECENT_XEON || (problem->mesh->dim == 2 && problem->degree >= 4);
+    return fewer_bytes_win ? SB_VARIANT_jacobian : SB_VARIANT_tensor2;
 }
 
 bool sb_variant_check(sb_variant variant, const sb_problem *problem, sb_error *error) {

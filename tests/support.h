@@ -18,8 +18,8 @@
 
 #define SB_TEST_GROUPS(X)                                                                                              \
     X(laws)                                                                                                            \
-    X(grid) X(operators) X(transfer) X(solve) X(range) X(problem_file) X(gmsh) X(statistics) X(harness) X(likwid)      \
-        X(papi)
+    X(grid)                                                                                                            \
+    X(operators) X(transfer) X(solve) X(range) X(problem_file) X(gmsh) X(statistics) X(harness) X(likwid) X(papi)
 
 #define SB_DECLARE_GROUP(name) int test_##name(void);
 SB_TEST_GROUPS(SB_DECLARE_GROUP)

@@ -36,6 +36,7 @@ static sb_benchmark_list contestants(const sb_benchmark *ours) {
     } else {
         add(&list, ours, &sb_family_tangent, SB_VARIANT_tensor2, "tangent/tensor2");
         add(&list, ours, &sb_family_tangent, SB_VARIANT_jacobian, "tangent/jacobian");
+        add(&list, ours, &sb_family_tangent, SB_VARIANT_scalar, "tangent/scalar");
         add(&list, ours, &sb_family_dealii, SB_VARIANT_tensor2, "tangent/dealii-tensor2");
         add(&list, ours, &sb_family_dealii, SB_VARIANT_tensor4, "tangent/dealii-tensor4");
     }
