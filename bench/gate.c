@@ -95,14 +95,16 @@ static bool run_rounds(const sb_gate *gate, json_t *samples[2], sb_error *error)
     const double start = sb_now();
     char *chosen = NULL;
     double last_round = 0;
+    int undecided = 0;
     bool ok = true;
     for (int round = 0; ok && (round < FEWEST_ROUNDS || sb_now() - start + last_round < gate->time_limit); round++) {
         if (round == 1 || (round >= FULL_ROUNDS && (round - FULL_ROUNDS) % ROUNDS_PER_LOOK == 0)) {
-            int count;
+            const int before = undecided;
             free(chosen);
-            if (!(chosen = choose(samples, gate->threshold, round == 1, &count)))
+            if (!(chosen = choose(samples, gate->threshold, round == 1, &undecided)))
                 break;
-            fprintf(stderr, "after round %d and %.0f s: %d undecided\n", round, sb_now() - start, count);
+            if (undecided != before)
+                fprintf(stderr, "after round %d and %.0f s: %d undecided\n", round, sb_now() - start, undecided);
         }
         const double round_start = sb_now();
         // The sides alternate in going first, so that a steady drift favours neither.

@@ -38,13 +38,6 @@ typedef struct {
 
 #define NO_STREAM (&(stream){0})
 
-// Sets the next request `lead` bytes into a batch, and a margin further. Small batches leave no time for the
-// arithmetic of across_pages.
-INLINE void stream_aim(stream *s, const void *batch, const size_t batch_bytes, const size_t lead) {
-    s->across_pages = SB_RECENT_XEON && batch_bytes >= PAGE;
-    s->next = (uintptr_t)batch + lead + (s->across_pages ? WINDOW + PAGE : STREAM_MARGIN);
-}
-
 INLINE void stream_advance(stream *s, const int bytes) {
 #pragma GCC unroll 64
     for (int b = 0; b < bytes; b += 64)

@@ -40,7 +40,7 @@ INLINE void cached_flux(void *context, const quadrature_point *at, const vec gra
 }
 
 // Spreads one batch's worth of requests over one batch's worth of work. They run ahead by what is requested after the
-// last point, since the points use the data faster than it is requested.
+// last point, since the points use the data faster than it is requested, and by a margin for the memory's latency.
 INLINE void aim_stream(stream *s, const batch_cache *batch) {
     enum {
         NODE_STEPS = (FIELDS / DIM + 1) * POINTS,
@@ -50,9 +50,11 @@ INLINE void aim_stream(stream *s, const batch_cache *batch) {
         PER_NODE = (int64_t)BATCH_BYTES * NODE_COST / COST / 32 * 32,
         PER_LINE = (int64_t)BATCH_BYTES * SWEEP_FLOPS / COST / LINE_STEPS / 32 * 32,
         PER_POINT = (BATCH_BYTES - NODE_STEPS * PER_NODE - LINE_STEPS * PER_LINE + POINTS - 1) / POINTS,
-        LEAD = POINTS * PER_NODE + DIM * (DIM + 1) * LINES * PER_LINE,
+        // Its arithmetic costs some 5% in the caches. From memory it wins that back only with much work for each line.
+        ACROSS_PAGES = SB_RECENT_XEON && DIM == 3 && SWEEP_FLOPS + QUADRATURE_FLOPS > 20 * BATCH_BYTES / 64,
+        LEAD = POINTS * PER_NODE + DIM * (DIM + 1) * LINES * PER_LINE + (ACROSS_PAGES ? WINDOW + PAGE : STREAM_MARGIN),
     };
-    stream_aim(s, batch, BATCH_BYTES, LEAD);
+    s->next = (uintptr_t)batch + LEAD, s->across_pages = ACROSS_PAGES;
     s->per_node = PER_NODE, s->per_line = PER_LINE, s->per_point = PER_POINT;
 }
 
@@ -81,8 +83,7 @@ static void quadrature(const sb_cells *cells, sb_range range, const void *cache,
     line_basis_init(&line, cells->basis);
     for (sb_index first = range.begin; first < range.end; first += LANES) {
         batch_cache *batch = (batch_cache *)cache + first / LANES;
-        stream s = {.per_point = (BATCH_BYTES + POINTS - 1) / POINTS};
-        stream_aim(&s, batch, BATCH_BYTES, 0);
+        stream s = {.next = (uintptr_t)batch + STREAM_MARGIN, .per_point = (BATCH_BYTES + POINTS - 1) / POINTS};
         vec sums[DIM] = {0};
         enum { TURNS = POINTS <= 9 ? N : 1 }; // a small cell is unrolled whole, as it is in apply
 #pragma GCC unroll TURNS
