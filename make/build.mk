@@ -17,11 +17,17 @@ QUIET := $(if $(V),,@)
 COMPILE = @mkdir -p $(@D); $(if $(V),set -x;) $(MPICC) $(ALL_CFLAGS) -I$(B) -MMD -MP -c $< -o $@
 LINK = $(QUIET)$(MPICC) -fopenmp $(TUNING) -o $@ $(filter %.o,$^) $(LIBS)
 
+# gcc would spend a third of the build on reading <immintrin.h> again for each specialisation. The code is the same.
+INTRINSICS := $(if $(X86),$(if $(CLANG),,$(B)/intrinsics.h))
+$(B)/intrinsics.h.gch: $(B)/flags
+	@echo '#include <immintrin.h>' > $(INTRINSICS)
+	$(QUIET)$(MPICC) $(ALL_CFLAGS) -x c-header -c $(INTRINSICS) -o $@
+
 # $(1): the folder, $(2): its macros, $(3): its sources
 define specialise
 OBJECTS += $(3:%.c=$(B)/$(1)/%.o)
-$(B)/$(1)/%.o: %.c $(B)/flags
-	$$(COMPILE) $(2)
+$(B)/$(1)/%.o: %.c $(B)/flags $(INTRINSICS:=.gch)
+	$$(COMPILE) $(2) $(INTRINSICS:%=-include %)
 endef
 $(foreach d,2 3,$(foreach b,64 32, \
     $(eval $(call specialise,$(d)d-f$(b),-DSB_DIM=$(d) -DSB_BITS=$(b),$(PER_DIM))) \
@@ -50,7 +56,7 @@ COMMIT ?= $(or $(shell test -e .git && git describe --always --abbrev=12 --dirty
 $(B)/flags: FORCE
 	@scripts/require.sh build
 	$(call update,$(call quote,$(CC) $(ALL_CFLAGS)) "$$($(CC) $(ARCH) -dM -E -x c /dev/null | sort | cksum)", \
-	    echo "Building in $(B); a whole build takes about two minutes on two cores" >&2;)
+	    echo "Building in $(B); a whole build takes a few minutes on two cores" >&2;)
 
 $(B)/link: FORCE
 	$(call update,$(call quote,$(LIBS) $(DEGREES) $(SOURCES) $(TANGENTS) $(PER_DIM)))
