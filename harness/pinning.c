@@ -9,6 +9,7 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/text.h"
+#include "harness/caches.h"
 
 #ifdef __clang__
 // PETSc's dependencies load GNU's OpenMP beside LLVM's. Under OMP_PROC_BIND it binds the first thread as it is loaded,
@@ -89,14 +90,6 @@ static int count_covering(hwloc_topology_t topology, hwloc_const_bitmap_t set, h
     for (hwloc_obj_t object = NULL; (object = hwloc_get_next_obj_by_type(topology, type, object));)
         n += hwloc_bitmap_intersects(object->cpuset, set);
     return n;
-}
-
-static double cache_bytes(hwloc_topology_t topology, hwloc_const_bitmap_t set) {
-    double bytes = 0;
-    for (hwloc_obj_type_t type = HWLOC_OBJ_L2CACHE; type <= HWLOC_OBJ_L3CACHE; type++)
-        for (hwloc_obj_t cache = NULL; (cache = hwloc_get_next_obj_by_type(topology, type, cache));)
-            bytes += hwloc_bitmap_intersects(cache->cpuset, set) ? (double)cache->attr->cache.size : 0;
-    return bytes;
 }
 
 // The CPUs in the sets of all this node's threads.
@@ -247,7 +240,8 @@ sb_binding sb_pinning_apply(void (*settle)(void)) {
     binding.cpu_sets = all_sets(sets);
     binding.warning = warnings[(int)sb_max(crowding(topology, sets))];
     join_sets(sets, node);
-    binding.cache_bytes = sb_sum(sb_node_rank() == 0 ? cache_bytes(topology, node) : 0);
+    const int cores_in_use = count_covering(topology, node, HWLOC_OBJ_CORE);
+    binding.cache_bytes = sb_sum(sb_node_rank() == 0 ? sb_cache_bytes(node, cores_in_use) : 0);
     free(sets);
     hwloc_bitmap_free(set), hwloc_bitmap_free(node);
     hwloc_topology_destroy(topology);

@@ -24,6 +24,22 @@ test_the_bandwidth_is_measured_beside_kernels_that_outgrow_the_caches() {
     holds '.benchmarks | all((.memory_bandwidth > 1e8) == (.name | startswith("spmv")) and .stored_bytes == 8 * .dofs)' run/benchmarks.json
 }
 
+test_the_caches_are_those_that_linux_lists_or_else_assumed() {
+    local cpu index kib=0
+    cpu=$(sed -n 's/^Cpus_allowed_list:\s*\([0-9]*\).*/\1/p' /proc/self/status)
+    for index in /sys/devices/system/cpu/"cpu$cpu"/cache/index*; do
+        if [[ -f $index/size && $(<"$index/level") == [23] ]]; then
+            kib=$((kib + $(tr -d K <"$index/size")))
+        fi
+    done
+    export OMP_NUM_THREADS=1
+    strainbench bench --size gate --filter '^read_write/2d/p2$' --out real
+    holds ".context.cache_bytes == 1024 * $((kib ? kib : 32768))" real/benchmarks.json
+    HWLOC_THISSYSTEM=1 HWLOC_SYNTHETIC="core:1 pu:1(indexes=$cpu)" \
+        strainbench bench --size gate --filter '^read_write/2d/p2$' --out hidden
+    holds '.context.cache_bytes == 33554432' hidden/benchmarks.json
+}
+
 test_each_benchmark_and_each_solve_waits_for_its_turn() {
     /usr/bin/python3 - <<'END'
 import os, socket, subprocess
