@@ -12,7 +12,7 @@ set title '2D: CG to 1e-6, under exact Newton'
 set xlabel 'polynomial degree'
 set ylabel 'iterations per linear solve (measured)'
 set xrange [0.6:8.4]
-set yrange [6.59259:306.113]
+set yrange [6.59259:306.045]
 set logscale y
 set ytics ('1' 1, '2' 2, '' 3 1, '' 4 1, '5' 5, '' 6 1, '' 7 1, '' 8 1, '' 9 1, '10' 10, '20' 20, '' 30 1, '' 40 1, '50' 50, '' 60 1, '' 70 1, '' 80 1, '' 90 1, '100' 100, '200' 200, '' 300 1, '' 400 1, '500' 500, '' 600 1, '' 700 1, '' 800 1, '' 900 1)
 set xtics ('1' 1, '2' 2, '3' 3, '4' 4, '5' 5, '6' 6, '7' 7, '8' 8)

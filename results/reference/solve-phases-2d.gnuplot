@@ -12,7 +12,7 @@ set title '2D: gmg by phase, on the largest mesh of each degree'
 set xlabel 'polynomial degree'
 set ylabel 'µs per DoF (measured)'
 set xrange [0.4:8.6]
-set yrange [0:6.69591]
+set yrange [0:7.66417]
 set xtics ('1' 1, '2' 2, '3' 3, '4' 4, '5' 5, '6' 6, '7' 7, '8' 8)
 plot \
   'solve-phases-2d.csv' skip 1 every ::0::3 using 1:2:($1-0.35):($1+0.35):3:4 with boxxyerror fillcolor '#777777' title 'setup', \

@@ -14,9 +14,9 @@ set ylabel 'GFlop/s (modelled flops, measured time)'
 set xrange [0.0511844:11.3504]
 set logscale x
 set xtics ('0.01' 0.01, '0.02' 0.02, '' 0.03 1, '' 0.04 1, '0.05' 0.05, '' 0.06 1, '' 0.07 1, '' 0.08 1, '' 0.09 1, '0.1' 0.1, '0.2' 0.2, '' 0.3 1, '' 0.4 1, '0.5' 0.5, '' 0.6 1, '' 0.7 1, '' 0.8 1, '' 0.9 1, '1' 1, '2' 2, '' 3 1, '' 4 1, '5' 5, '' 6 1, '' 7 1, '' 8 1, '' 9 1, '10' 10, '20' 20, '' 30 1, '' 40 1, '50' 50, '' 60 1, '' 70 1, '' 80 1, '' 90 1)
-set yrange [1.23912:155.856]
+set yrange [0.888602:303.656]
 set logscale y
-set ytics ('1' 1, '2' 2, '' 3 1, '' 4 1, '5' 5, '' 6 1, '' 7 1, '' 8 1, '' 9 1, '10' 10, '20' 20, '' 30 1, '' 40 1, '50' 50, '' 60 1, '' 70 1, '' 80 1, '' 90 1, '100' 100, '200' 200, '' 300 1, '' 400 1, '500' 500, '' 600 1, '' 700 1, '' 800 1, '' 900 1)
+set ytics ('0.1' 0.1, '0.2' 0.2, '' 0.3 1, '' 0.4 1, '0.5' 0.5, '' 0.6 1, '' 0.7 1, '' 0.8 1, '' 0.9 1, '1' 1, '2' 2, '' 3 1, '' 4 1, '5' 5, '' 6 1, '' 7 1, '' 8 1, '' 9 1, '10' 10, '20' 20, '' 30 1, '' 40 1, '50' 50, '' 60 1, '' 70 1, '' 80 1, '' 90 1, '100' 100, '200' 200, '' 300 1, '' 400 1, '500' 500, '' 600 1, '' 700 1, '' 800 1, '' 900 1)
 plot \
   'stage-roofline-3d.csv' skip 1 every ::0::3 using 1:2:3:4 with yerrorbars pointtype -1 linecolor '#e69f00' notitle, \
   'stage-roofline-3d.csv' skip 1 every ::0::3 using 1:2:5 with linespoints pointtype 1 pointsize variable linewidth 1.4 dashtype 1 linecolor '#e69f00' title 'read_write', \
@@ -26,7 +26,7 @@ plot \
   'stage-roofline-3d.csv' skip 1 every ::8::11 using 1:2:5 with linespoints pointtype 2 pointsize variable linewidth 1.4 dashtype 1 linecolor '#cc79a7' title 'quadrature', \
   'stage-roofline-3d.csv' skip 1 every ::12::15 using 1:2:3:4 with yerrorbars pointtype -1 linecolor '#0072b2' notitle, \
   'stage-roofline-3d.csv' skip 1 every ::12::15 using 1:2:5 with linespoints pointtype 7 pointsize variable linewidth 1.4 dashtype 1 linecolor '#0072b2' title 'tensor4', \
-  'stage-roofline-3d.csv' skip 1 every ::16::17 using 1:2 with lines linewidth 1.6 dashtype 1 linecolor '#555555' title 'peak, 115 GFlop/s', \
-  'stage-roofline-3d.csv' skip 1 every ::18::19 using 1:2 with lines linewidth 1.6 dashtype 2 linecolor '#555555' title 'without FMA, 57.8 GFlop/s', \
-  'stage-roofline-3d.csv' skip 1 every ::20::21 using 1:2 with lines linewidth 1.6 dashtype 3 linecolor '#555555' title 'without SIMD, 14.3 GFlop/s', \
-  'stage-roofline-3d.csv' skip 1 every ::22::23 using 1:2 with lines linewidth 1.6 dashtype 1 linecolor '#555555' title 'memory, 32.7 GB/s'
+  'stage-roofline-3d.csv' skip 1 every ::16::17 using 1:2 with lines linewidth 1.6 dashtype 1 linecolor '#555555' title 'peak, 225 GFlop/s', \
+  'stage-roofline-3d.csv' skip 1 every ::18::19 using 1:2 with lines linewidth 1.6 dashtype 2 linecolor '#555555' title 'without FMA, 113 GFlop/s', \
+  'stage-roofline-3d.csv' skip 1 every ::20::21 using 1:2 with lines linewidth 1.6 dashtype 3 linecolor '#555555' title 'without SIMD, 14.2 GFlop/s', \
+  'stage-roofline-3d.csv' skip 1 every ::22::23 using 1:2 with lines linewidth 1.6 dashtype 1 linecolor '#555555' title 'memory, 82.3 GB/s'

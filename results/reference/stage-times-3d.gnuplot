@@ -12,7 +12,7 @@ set title '3D: the stages of tensor4, each alone'
 set xlabel 'polynomial degree'
 set ylabel 'ns per DoF (measured)'
 set xrange [0.4:4.6]
-set yrange [0:34.5507]
+set yrange [0:34.8312]
 set xtics ('1' 1, '2' 2, '3' 3, '4' 4, '5' 5, '6' 6, '7' 7, '8' 8)
 plot \
   'stage-times-3d.csv' skip 1 every ::0::3 using 1:2:($1-0.35):($1+0.35):3:4 with boxxyerror fillcolor '#e69f00' title 'read_write', \

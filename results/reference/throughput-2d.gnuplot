@@ -14,7 +14,7 @@ set ylabel 'MDoF/s (measured)'
 set xrange [568.889:3.89837e+06]
 set logscale x
 set format x '%.0e'
-set yrange [41.7579:666.951]
+set yrange [36.2844:676.124]
 set logscale y
 set ytics ('10' 10, '20' 20, '' 30 1, '' 40 1, '50' 50, '' 60 1, '' 70 1, '' 80 1, '' 90 1, '100' 100, '200' 200, '' 300 1, '' 400 1, '500' 500, '' 600 1, '' 700 1, '' 800 1, '' 900 1)
 plot \

@@ -14,7 +14,7 @@ set ylabel 'MDoF/s (measured)'
 set xrange [7680:5.99789e+06]
 set logscale x
 set format x '%.0e'
-set yrange [12.9391:267.001]
+set yrange [16.1808:341.413]
 set logscale y
 set ytics ('10' 10, '20' 20, '' 30 1, '' 40 1, '50' 50, '' 60 1, '' 70 1, '' 80 1, '' 90 1, '100' 100, '200' 200, '' 300 1, '' 400 1, '500' 500, '' 600 1, '' 700 1, '' 800 1, '' 900 1)
 plot \

@@ -12,7 +12,7 @@ set title '2D: one product'
 set xlabel 'polynomial degree'
 set ylabel 'ns per DoF (measured)'
 set xrange [0.6:8.4]
-set yrange [1.40091:91.0563]
+set yrange [1.22064:63.0525]
 set logscale y
 set ytics ('1' 1, '2' 2, '' 3 1, '' 4 1, '5' 5, '' 6 1, '' 7 1, '' 8 1, '' 9 1, '10' 10, '20' 20, '' 30 1, '' 40 1, '50' 50, '' 60 1, '' 70 1, '' 80 1, '' 90 1)
 set xtics ('1' 1, '2' 2, '3' 3, '4' 4, '5' 5, '6' 6, '7' 7, '8' 8)

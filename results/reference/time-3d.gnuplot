@@ -12,7 +12,7 @@ set title '3D: one product'
 set xlabel 'polynomial degree'
 set ylabel 'ns per DoF (measured)'
 set xrange [0.6:4.4]
-set yrange [2.82248:226.896]
+set yrange [2.10065:160.137]
 set logscale y
 set ytics ('1' 1, '2' 2, '' 3 1, '' 4 1, '5' 5, '' 6 1, '' 7 1, '' 8 1, '' 9 1, '10' 10, '20' 20, '' 30 1, '' 40 1, '50' 50, '' 60 1, '' 70 1, '' 80 1, '' 90 1, '100' 100, '200' 200, '' 300 1, '' 400 1, '500' 500, '' 600 1, '' 700 1, '' 800 1, '' 900 1)
 set xtics ('1' 1, '2' 2, '3' 3, '4' 4, '5' 5, '6' 6, '7' 7, '8' 8)
