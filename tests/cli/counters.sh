@@ -79,6 +79,7 @@ test_threads_are_pinned_within_the_launchers_set() {
     "${run[@]}"
     holds '.context | (.cpu_sets[0] | unique | length == 2 and all(test("^[0-9]+$"))) and (has("binding_warning") | not)' run/benchmarks.json
     first=$(jq -r '.context.cpu_sets[0][1]' run/benchmarks.json)
+    export KMP_TOPOLOGY_METHOD=cpuinfo # from a hypervisor's CPUID, LLVM's OpenMP may take two cores for one
     for inherited in SOME=thing OMP_PROC_BIND=true OMP_PLACES=cores; do
         on_ranks 2 1 env "$inherited" "${run[@]}"
         holds '.context.cpu_sets | unique | length == 2' run/benchmarks.json
