@@ -2,7 +2,7 @@
 #include "kernels/dispatch.h"
 
 #include "kernels/kernels.h"
-#include "kernels/level_kernels.h"
+#include "kernels/level/level_kernels.h"
 
 // clang-format off
 #define DECLARE_TANGENT(file, variant, laws) DECLARE(const sb_tangent_kernel, sb_tangent_##file)

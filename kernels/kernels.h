@@ -2,9 +2,9 @@
 // precision. `void *` arrays hold reals of that precision, with a node's dim components side by side.
 #pragma once
 
-#include "kernels/basis.h"
-#include "kernels/lanes.h"
-#include "kernels/material.h"
+#include "kernels/cell/basis.h"
+#include "kernels/laws/material.h"
+#include "kernels/simd/lanes.h"
 
 // Ranges of cells begin and end at multiples of SB_GROUP. Nodes, points and vertices count with x running fastest.
 typedef struct {

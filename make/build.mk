@@ -23,9 +23,8 @@ peers-binary: $(B)/strainbench-peers
 clean:
 	rm -rf build
 
-# Lists of files are sorted, since the order of $(wildcard) depends on the locale.
-SOURCES := $(filter-out $(PER_DIM) $(PER_DEGREE_all_64) bench/peers/%, \
-    $(sort $(wildcard base/*.c kernels/*.c kernels/materials/*.c harness/*.c solver/*.c solver/*/*.c roofline/*/*.c bench/*/*.c)))
+# Lists of files are sorted, since the order in which they are found depends on the machine.
+SOURCES := $(sort $(ONCE) $(filter-out bench/peers/%,$(shell find base harness solver roofline bench/*/ -name '*.c')))
 OBJECTS := $(SOURCES:%.c=$(B)/%.o) $(B)/harness/gbench.o
 
 QUIET := $(if $(V),,@)

@@ -12,9 +12,9 @@ QEMU_sve128 := qemu-aarch64 -cpu max,sve-default-vector-length=16
 QEMU_sve256 := qemu-aarch64 -cpu max,sve-default-vector-length=32
 QEMU_sve512 := qemu-aarch64 -cpu a64fx
 
-CROSS_SOURCES := $(filter-out $(PER_DIM) $(PER_DEGREE_all_64),$(wildcard kernels/*.c kernels/materials/*.c)) \
+CROSS_SOURCES := $(ONCE) \
     $(wildcard tests/kernels/*.c base/error.c base/map.c base/memory.c base/subnormals.c base/text.c roofline/machine/microkernels.c \
-        solver/mesh/number.c $(addprefix solver/problem/,energy.c expression.c formula.c keys.c material.c rest_state.c))
+        solver/mesh/readers/number.c $(addprefix solver/problem/,energy.c expression.c formula.c keys.c material.c rest_state.c))
 cross_flags = -std=gnu11 -fopenmp-simd $(OPT) $(ARCH_$(1)) -ffp-contract=fast -fno-math-errno -ffunction-sections \
     $(filter-out -Wno-pass-failed,$(WARNINGS)) $(if $(findstring clang,$(call cross_cc,$(1))),-Wno-pass-failed) -D_GNU_SOURCE -I.
 

@@ -1,21 +1,23 @@
 # Which kernels are compiled more than once: for each SB_DIM, SB_DEGREE or SB_BITS, into $(B)/3d-p2-f64/ or $(B)/3d-f64/.
-#
-# The folders tangents/ and mixed/ are compiled for all three. Any other source in kernels/ asks by one of these lines:
-#     // Compiled for each dimension and precision.
-#     // Compiled for each dimension, degree and precision.
-#     // Compiled for each dimension and degree.                (in double alone)
-compiled_for = $(shell grep -lxF '// Compiled for each $(1).' kernels/*.c kernels/materials/*.c)
-DEGREE_AND_PRECISION := dimension, degree and precision
+# A source in kernels/ that no list here names is compiled once.
 
-TANGENTS := $(sort $(wildcard kernels/tangents/*.c))
-PER_DIM := $(sort $(call compiled_for,dimension and precision))
-PER_DEGREE_all_32 := $(sort $(TANGENTS) $(wildcard kernels/mixed/*.c) $(call compiled_for,$(DEGREE_AND_PRECISION)))
-PER_DEGREE_all_64 := $(sort $(PER_DEGREE_all_32) $(call compiled_for,dimension and degree))
+# For each dimension and precision.
+PER_DIM := kernels/cell/point.c kernels/laws/law.c kernels/level/level.c kernels/mixed/point.c
 
-SOLVER_KERNELS := kernels/diagonal.c kernels/residual.c kernels/mixed/%
+# For each dimension, degree and precision.
+PER_DEGREE_all_32 := $(sort $(wildcard kernels/tangents/*.c) kernels/cell/diagonal.c kernels/cell/visit.c \
+    kernels/mixed/residual.c kernels/mixed/tangent.c)
+
+# For each dimension and degree, these too are compiled in double.
+PER_DEGREE_all_64 := $(sort $(PER_DEGREE_all_32) kernels/cell/cell_matrix.c kernels/cell/residual.c kernels/cell/stages.c)
+
+ONCE := $(filter-out $(PER_DIM) $(PER_DEGREE_all_64),$(wildcard kernels/*.c kernels/*/*.c))
+
+# The partial builds of KERNELS=benchmarks and KERNELS=tensor4.
+SOLVER_KERNELS := kernels/cell/diagonal.c kernels/cell/residual.c kernels/mixed/%
 PER_DEGREE_benchmarks_32 := $(filter-out $(SOLVER_KERNELS),$(PER_DEGREE_all_32))
 PER_DEGREE_benchmarks_64 := $(filter-out $(SOLVER_KERNELS),$(PER_DEGREE_all_64))
-PER_DEGREE_tensor4_64 := kernels/tangents/tensor4.c kernels/visit.c
+PER_DEGREE_tensor4_64 := kernels/tangents/tensor4.c kernels/cell/visit.c
 
 ifneq ($(filter-out 1 2 3 4 5 6 7 8,$(DEGREES)),)
 $(error DEGREES="$(DEGREES)" must list degrees from 1 to 8, between spaces)

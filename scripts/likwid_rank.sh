@@ -13,5 +13,5 @@ exec >"$folder/$rank"
 echo "Host: $HOSTNAME"
 limit=()
 ((seconds == 0)) || limit=(timeout -k 5 "$seconds")
-# The same launch as the trial in harness/likwid_probe.c, which says why the CPUs go through taskset.
+# The same launch as the trial in harness/likwid/probe.c, which says why the CPUs go through taskset.
 exec "${limit[@]}" taskset -c "$cpus" likwid-perfctr -C "N:0-$((OMP_NUM_THREADS - 1))" -g "$group" -m -O "$program"

@@ -4,7 +4,7 @@
 #include <float.h>
 
 #define SB_DIM 2
-#include "kernels/elementary.h"
+#include "kernels/simd/elementary.h"
 #include "tests/support.h"
 
 static void check_ulps(vec actual, double expected) {

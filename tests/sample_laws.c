@@ -1,7 +1,7 @@
 #include "tests/sample_laws.h"
 
 #include "base/memory.h"
-#include "kernels/material.h"
+#include "kernels/laws/material.h"
 
 static const char *const formulas[] = {
     // Every second derivative by I1, I2 and J.

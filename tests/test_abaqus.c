@@ -1,5 +1,5 @@
 // The reader on small texts. tests/cli/meshes.sh gives it what Gmsh and meshio write, assemblies and included files.
-#include "solver/mesh/read.h"
+#include "solver/mesh/readers/read.h"
 #include "solver/mesh/shape.h"
 #include "tests/support.h"
 

@@ -1,5 +1,5 @@
 // The reader on small texts. tests/cli/meshes.sh gives it what Gmsh itself writes.
-#include "solver/mesh/read.h"
+#include "solver/mesh/readers/read.h"
 #include "solver/mesh/unmerged_nodes.h"
 #include "tests/support.h"
 

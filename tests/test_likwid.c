@@ -3,8 +3,8 @@
 #include <assert.h>
 
 #include "base/file.h"
-#include "harness/likwid_output.h"
-#include "harness/likwid_totals.h"
+#include "harness/likwid/output.h"
+#include "harness/likwid/totals.h"
 #include "tests/likwid_samples.h"
 #include "tests/support.h"
 

@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "base/text.h"
-#include "harness/likwid_choice.h"
+#include "harness/likwid/choice.h"
 #include "tests/likwid_samples.h"
 #include "tests/support.h"
 

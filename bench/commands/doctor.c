@@ -8,9 +8,9 @@
 #include "bench/commands/commands.h"
 #include "bench/commands/options.h"
 #include "bench/suite/build_info.h"
-#include "harness/likwid_probe.h"
+#include "harness/likwid/probe.h"
 #include "harness/papi_events.h"
-#include "kernels/lanes.h"
+#include "kernels/simd/lanes.h"
 
 static void finding(const char *topic, const char *state, const char *remedy) {
     sb_say("%-11s %-5s %s\n", topic, remedy ? "note" : "ok", state);

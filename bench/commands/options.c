@@ -5,7 +5,7 @@
 
 #include "base/text.h"
 #include "base/world.h"
-#include "kernels/basis.h"
+#include "kernels/cell/basis.h"
 
 sb_option sb_option_degree(int *degree, const char *help) {
     return (sb_option){

@@ -8,7 +8,7 @@
 #include "base/file.h"
 #include "base/memory.h"
 #include "base/world.h"
-#include "solver/mesh/read.h"
+#include "solver/mesh/readers/read.h"
 #include "solver/mesh/shape.h"
 #include "solver/problem/groups.h"
 #include "solver/problem/selection.h"

@@ -3,7 +3,7 @@
 #include "base/world.h"
 #include "build_stamp.h"
 #include "harness/sockets.h"
-#include "kernels/lanes.h"
+#include "kernels/simd/lanes.h"
 
 #ifdef __clang__
 #define COMPILER "clang " __clang_version__

@@ -2,9 +2,9 @@
 // cell at once.
 #pragma once
 
+#include "kernels/cell/point_loop.h"
 #include "kernels/mixed/modes.h"
-#include "kernels/mixed_point.h"
-#include "kernels/point_loop.h"
+#include "kernels/mixed/point.h"
 
 typedef layer_gradients cell_gradients[LAYERS];
 

@@ -1,8 +1,8 @@
 // Between the pressure's coefficients and its values at the points of a batch, by sum factorization.
 #pragma once
 
-#include "kernels/mixed.h"
-#include "kernels/read_write.h"
+#include "kernels/cell/read_write.h"
+#include "kernels/mixed/mixed.h"
 
 enum {
     P = SB_DEGREE,

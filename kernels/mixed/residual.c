@@ -1,5 +1,5 @@
 // The derivatives of the mixed formulation's energy by the displacement and by the pressure. Double only.
-#include "kernels/mixed.h"
+#include "kernels/mixed/mixed.h"
 
 #if SB_BITS == 64
 #include "kernels/mixed/cell.h"

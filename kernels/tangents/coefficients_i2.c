@@ -4,5 +4,5 @@
 #define WITH_I2 1
 #include "kernels/tangents/coefficients.h"
 
-#include "kernels/tangent_loops.h"
+#include "kernels/tangents/tangent_loops.h"
 #endif

@@ -3,4 +3,4 @@
 #define WITH_I2 0
 #include "kernels/tangents/invariant.h"
 
-#include "kernels/tangent_loops.h"
+#include "kernels/tangents/tangent_loops.h"

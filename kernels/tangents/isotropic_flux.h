@@ -10,7 +10,7 @@
 // b^0 = I, b, b^2, and c_11 has 4 psi_2 too. Without I2 that leaves five scalars of nine. None is ever a divisor.
 #pragma once
 
-#include "kernels/tangent.h"
+#include "kernels/tangents/tangent.h"
 
 #define NEEDS NEEDS_DERIVATIVES
 

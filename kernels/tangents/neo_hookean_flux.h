@@ -5,7 +5,7 @@
 // and K (mu b) K^T = mu (dxi/dX) (dxi/dX)^T does not depend on the deformation at all.
 #pragma once
 
-#include "kernels/tangent.h"
+#include "kernels/tangents/tangent.h"
 
 INLINE vec neo_hookean_c1(const cell_state *cell, const point_state *point) {
     return cell->moduli[SB_MU] - 2 * cell->moduli[SB_LAMBDA] * point->strain.log_j;

@@ -28,4 +28,4 @@ INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const
     neo_hookean_flux(undeformed.m, deformed.k, deformed.factor * c1, deformed.factor * cell->two_lambda, h, flux);
 }
 
-#include "kernels/tangent_loops.h"
+#include "kernels/tangents/tangent_loops.h"

@@ -26,4 +26,4 @@ INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const
                      flux);
 }
 
-#include "kernels/tangent_loops.h"
+#include "kernels/tangents/tangent_loops.h"

@@ -33,4 +33,4 @@ INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const
     neo_hookean_flux(point->m, point->k, point->c1, cell->two_lambda, h, flux);
 }
 
-#include "kernels/tangent_loops.h"
+#include "kernels/tangents/tangent_loops.h"

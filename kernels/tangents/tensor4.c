@@ -1,7 +1,7 @@
 // Algorithm 3 of the paper: caches the Kirchhoff stress and the spatial tangent with all its symmetries, and so
 // assumes nothing about the material. 36 values per point in 3D, 13 in 2D.
 #define VARIANT tensor4
-#include "kernels/tangent.h"
+#include "kernels/tangents/tangent.h"
 
 #define NEEDS NEEDS_TANGENT
 
@@ -51,4 +51,4 @@ INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const
     combine(h, point->m, s, point->k, flux);
 }
 
-#include "kernels/tangent_loops.h"
+#include "kernels/tangents/tangent_loops.h"

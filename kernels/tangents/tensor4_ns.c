@@ -1,7 +1,7 @@
 // Caches the referential tangent dP/dF, which is not symmetric in its pairs of indices, by its major symmetry and with
 // the geometry folded in. For any material: 45 values per point in 3D, 10 in 2D, and the fewest flops of all.
 #define VARIANT tensor4_ns
-#include "kernels/tangent.h"
+#include "kernels/tangents/tangent.h"
 
 #define NEEDS NEEDS_TANGENT
 
@@ -31,4 +31,4 @@ INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const
     unit_tangent_apply(point->a, h, flux);
 }
 
-#include "kernels/tangent_loops.h"
+#include "kernels/tangents/tangent_loops.h"

@@ -5,7 +5,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "harness/likwid_totals.h"
+#include "harness/likwid/totals.h"
 
 // The benchmark that a region is, or is a phase of, or NULL.
 static const sb_record *benchmark_of(const sb_report *report, const char *region) {

@@ -1,7 +1,7 @@
 // What the sections of the report work from, and the sections.
 #pragma once
 
-#include "harness/likwid_output.h"
+#include "harness/likwid/output.h"
 #include "roofline/report/document.h"
 #include "roofline/report/run.h"
 

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "kernels/level_kernels.h"
+#include "kernels/level/level_kernels.h"
 #include "solver/space/vector.h"
 
 // r -= alpha q. Returns the norm of r.

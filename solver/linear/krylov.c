@@ -3,7 +3,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "kernels/level_kernels.h"
+#include "kernels/level/level_kernels.h"
 #include "solver/operator/tangent.h"
 #include "solver/space/vector.h"
 

@@ -1,7 +1,7 @@
 // Chebyshev iteration for K x = b on one level, preconditioned by the diagonal or by its dim x dim blocks.
 #pragma once
 
-#include "kernels/level_kernels.h"
+#include "kernels/level/level_kernels.h"
 #include "solver/linear/settings.h"
 #include "solver/operator/tangent.h"
 

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/map.h"
-#include "kernels/level_kernels.h"
+#include "kernels/level/level_kernels.h"
 #include "solver/space/vector.h"
 
 struct sb_transfer {

@@ -1,7 +1,8 @@
-// The mixed formulation's residual and tangent, on vectors of all the unknowns. kernels/mixed.h has the equations.
+// The mixed formulation's residual and tangent, on vectors of all the unknowns. kernels/mixed/mixed.h has the
+// equations.
 #pragma once
 
-#include "kernels/mixed.h"
+#include "kernels/mixed/mixed.h"
 #include "solver/operator/matrix.h"
 
 // Beside those of the displacement.

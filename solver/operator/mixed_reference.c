@@ -1,5 +1,5 @@
-// The mixed formulation's residual in plain loops, from the definition of W in kernels/mixed.h. It shares the laws'
-// tapes with the kernel, and nothing else.
+// The mixed formulation's residual in plain loops, from the definition of W in kernels/mixed/mixed.h. It shares the
+// laws' tapes with the kernel, and nothing else.
 #include <string.h>
 
 #include "kernels/reference.h"

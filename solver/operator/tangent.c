@@ -1,6 +1,6 @@
 #include "solver/operator/tangent.h"
 
-#include "kernels/level_kernels.h"
+#include "kernels/level/level_kernels.h"
 #include "kernels/reference.h"
 #include "solver/space/plain_loop.h"
 #include "solver/space/vector.h"

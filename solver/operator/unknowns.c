@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "kernels/mixed.h"
+#include "kernels/mixed/mixed.h"
 
 #define INLINE static inline __attribute__((always_inline))
 

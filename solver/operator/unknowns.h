@@ -1,5 +1,5 @@
 // Vectors of all the unknowns. One begins with a vector on the space, and can be passed for one. In the mixed
-// formulation the pressure's coefficients follow, as kernels/mixed.h lays them out:
+// formulation the pressure's coefficients follow, as kernels/mixed/mixed.h lays them out:
 //
 //     | owned nodes | ghosts | pressure of thread 0's cells | of thread 1's |
 //

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "base/map.h"
-#include "kernels/tape.h"
+#include "kernels/laws/tape.h"
 
 // scale (node + offset), as in an sb_operand. A constant is a multiple of (the input zero + 1).
 typedef struct {

@@ -5,7 +5,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "kernels/basis.h"
+#include "kernels/cell/basis.h"
 #include "solver/problem/material.h"
 
 // The line of a key, or else of the section.

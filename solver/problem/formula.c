@@ -6,7 +6,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "solver/mesh/number.h"
+#include "solver/mesh/readers/number.h"
 
 typedef struct {
     const sb_formula *formula;

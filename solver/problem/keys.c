@@ -6,7 +6,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "solver/mesh/number.h"
+#include "solver/mesh/readers/number.h"
 
 const sb_ini_entry *sb_keys_find(const sb_keys *keys, const char *key) {
     SB_EACH (const sb_ini_entry, entry, keys->section->entries, keys->section->n_entries)

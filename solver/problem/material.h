@@ -1,7 +1,7 @@
 // The law and the constants in a [material] section.
 #pragma once
 
-#include "kernels/material.h"
+#include "kernels/laws/material.h"
 #include "solver/problem/keys.h"
 
 // Reads every key of the section into a zeroed material. The keys that select its cells are no longer there. Clear the

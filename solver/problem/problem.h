@@ -1,10 +1,10 @@
 // A boundary value problem, as a problem file states it.
 #pragma once
 
-#include "kernels/material.h"
-#include "solver/mesh/builtin.h"
+#include "kernels/laws/material.h"
 #include "solver/mesh/grid.h"
 #include "solver/mesh/node_memory.h"
+#include "solver/mesh/readers/builtin.h"
 #include "solver/problem/selection.h"
 
 enum { SB_MAX_BOUNDARIES = 255, SB_MAX_REFINE = 26, SB_MAX_STEPS = 100000, SB_MAX_DEGREES = 36000 };

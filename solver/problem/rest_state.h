@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "kernels/material.h"
+#include "kernels/laws/material.h"
 
 // Refuses a material with stress at rest, or with a small-strain stiffness that is not finite and positive definite.
 // Gives mu and lambda of that stiffness, averaged over all directions.

@@ -6,7 +6,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "solver/mesh/number.h"
+#include "solver/mesh/readers/number.h"
 #include "solver/mesh/shape.h"
 
 // Of a cell's shortest edge: enough for coordinates that were rounded, in the mesh or when they were typed.

@@ -10,7 +10,7 @@
 #pragma once
 
 #include "base/team.h"
-#include "kernels/lanes.h"
+#include "kernels/simd/lanes.h"
 
 typedef struct sb_halo sb_halo;
 

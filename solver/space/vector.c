@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "kernels/level_kernels.h"
+#include "kernels/level/level_kernels.h"
 
 void *sb_vector_create(const sb_space *space, sb_precision precision) {
     void *x = sb_alloc_aligned((size_t)space->n_nodes * space->dim, sb_real_bytes(precision));

@@ -1,8 +1,8 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "harness/likwid_output.h"
-#include "harness/likwid_totals.h"
+#include "harness/likwid/output.h"
+#include "harness/likwid/totals.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static const sb_likwid_run runs[] = {{0}, {.threads = 4, .nodes = 2, .sockets = 3, .numa_nodes_per_socket = 1}};

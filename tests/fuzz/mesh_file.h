@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "solver/mesh/read.h"
+#include "solver/mesh/readers/read.h"
 #include "solver/problem/bind.h"
 #include "solver/problem/file.h"
 

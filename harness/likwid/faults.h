@@ -1,0 +1,19 @@
+// The known ways in which LIKWID's memory bandwidth is not that of the run. Each check records what it finds as a
+// doubt.
+#pragma once
+
+#include "harness/likwid/totals.h"
+
+// The traffic in one set of channels, gathered over ranks and hosts.
+typedef struct {
+    const sb_likwid_count *count; // one of those that it comes from
+    sb_likwid_quantity quantity;
+    const char *cpu;                 // its type or its name, or ""
+    int n_threads, n_readers;        // under this group, and those of them that counted any bytes
+    const sb_likwid_thread *readers; // [n_readers]
+} sb_likwid_traffic;
+
+void sb_likwid_check_traffic(const sb_likwid_traffic *traffic, const sb_likwid_run *run, sb_likwid_rate *bytes);
+
+// `counted` has the channels whose groups counted any bytes, and `count` is one of those groups if there is one.
+void sb_likwid_check_channels(const sb_likwid_count *count, uint64_t counted, const char *cpu, sb_likwid_rate *bytes);

@@ -1,0 +1,12 @@
+// The loop that all linearisations share: it hands out the state at each point of a batch.
+#pragma once
+
+#include "kernels/cell/line.h"
+#include "kernels/cell/point.h"
+
+typedef void point_visitor(void *context, int q, const cell_state *cell, const point_state *point);
+
+// Visits the points, in order, of the batch that begins with cell `first`, at the displacement u.
+#define visit_points PER_DEGREE(sb_visit_points)
+void visit_points(const sb_cells *cells, const line_basis *line, sb_index first, const real *u, point_needs needs,
+                  point_visitor *visit, void *context);

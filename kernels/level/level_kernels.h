@@ -1,0 +1,69 @@
+// What multigrid does on a level besides applying the tangent, in the level's precision. Ranges count nodes.
+#pragma once
+
+#include "kernels/cell/basis.h"
+#include "kernels/simd/lanes.h"
+
+// The inverse of each node's dim x dim diagonal block, one array [node] for each entry in Voigt's order.
+typedef struct {
+    void *entries[6];
+} sb_block_inverse;
+
+// One step of the Chebyshev iteration: next = x + momentum (x - previous) + step D^-1 (b - product).
+typedef struct {
+    const sb_block_inverse *inverse;
+    double momentum, step;
+    const void *b;
+    const void *x, *product; // the iterate and A x; both NULL for x = 0
+    void *next;              // holds the previous iterate on entry, unless that is zero; it may then be the product
+    bool previous_is_zero;
+} sb_chebyshev_step;
+
+// How a coarse cell's nodes relate to the fine nodes within it, in one direction.
+typedef struct {
+    int fine_n;                                      // (cells within it) * (fine degree) + 1
+    double weights[2 * SB_MAX_DEGREE + 1][SB_MAX_N]; // [fine node][coarse node]
+} sb_embedding;
+
+// Consecutive patches of one shape.
+typedef struct {
+    sb_range patches;
+    uint8_t split[3]; // whether they are halved in each direction
+} sb_patch_run;
+
+// A patch is a coarse cell with the fine nodes within it. Each fine node is listed in one patch only. Nodes are given
+// by where they start in their vector.
+typedef struct {
+    int coarse_n;
+    sb_index n_runs;
+    sb_patch_run *runs;
+    sb_index *coarse_nodes; // [patch][node]
+    sb_index *starts;       // [patch + 1], into these two:
+    sb_index *fine_nodes;
+    uint16_t *places; // of those nodes among all fine nodes of their patch, with x running fastest
+} sb_patches;
+
+typedef struct {
+    // Zeroes the rows and columns of the components in `fixed`, a bit mask for each node. With `pointwise` it ignores
+    // the off-diagonal entries. Returns whether all blocks are positive definite.
+    bool (*invert_blocks)(sb_range nodes, const void *diagonal, const void *off_diagonal, const uint8_t *fixed,
+                          bool pointwise, const sb_block_inverse *inverse);
+    void (*chebyshev)(sb_range nodes, const sb_chebyshev_step *step);
+    void (*combine)(sb_range nodes, double a, const void *x, double b, void *y); // y = a x + b y
+    double (*dot)(sb_range nodes, const void *x, const void *y);
+    void (*from_double)(sb_range nodes, double factor, const double *x, void *y); // y = factor x
+    void (*to_double)(sb_range nodes, double factor, const void *x, double *y);
+    // x . D x and |D x|^2, where D_i = 1 / (D^-1)_ii stands for the blocks.
+    void (*weigh)(sb_range nodes, const sb_block_inverse *inverse, const double *x, double sums[2]);
+
+    // The vector work of CG: r -= alpha q, which returns r . r; z . r and z . q; x += step p, and then p = z + beta p.
+    double (*subtract_and_square)(sb_range nodes, double alpha, const void *q, void *r);
+    void (*two_dots)(sb_range nodes, const void *z, const void *r, const void *q, double dots[2]);
+    void (*advance)(sb_range nodes, double step, double beta, const void *z, void *p, double *x);
+
+    // fine += P coarse, and coarse += P^T fine. P is made of embeddings[split].
+    void (*prolongate)(const sb_patches *patches, const sb_embedding embeddings[2], const void *coarse, void *fine);
+    void (*restrict_)(const sb_patches *patches, const sb_embedding embeddings[2], const void *fine, void *coarse);
+} sb_level_kernels;
+
+const sb_level_kernels *sb_level_kernels_find(int dim, sb_precision precision);
