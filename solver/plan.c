@@ -9,10 +9,7 @@
 #include "solver/operator/mixed.h"
 #include "solver/operator/tangent.h"
 #include "solver/problem/share.h"
-
-static double dofs_of(const sb_grid *grid) {
-    return grid->mesh->dim * sb_grid_nodes(grid);
-}
+#include "solver/stepper.h"
 
 double sb_space_bytes(const sb_grid *grid) {
     const int dim = grid->mesh->dim;
@@ -26,7 +23,7 @@ double sb_tangent_bytes(const sb_problem *problem, const sb_grid *grid, sb_varia
     const sb_tangent_kernel *kernel = sb_tangent_kernel_for(problem, variant, grid->degree, precision);
     return !kernel ? 0
                    : sb_grid_cells(grid) * (double)kernel->batch_bytes / sb_lanes(precision) +
-                         kernel->reads_state * dofs_of(grid) * (double)sb_real_bytes(precision);
+                         kernel->reads_state * sb_grid_dofs(grid) * (double)sb_real_bytes(precision);
 }
 
 double sb_matrix_bytes(const sb_grid *grid) {
@@ -49,7 +46,7 @@ static double transfer_bytes(const sb_grid *fine, const sb_grid *coarse) {
 
 // Of a level that PETSc solves. A factorization has a copy of the matrix, and the fill of nested dissection.
 static double coarse_solver_bytes(const sb_grid *grid, sb_coarse_solver solver) {
-    const double dofs = dofs_of(grid);
+    const double dofs = sb_grid_dofs(grid);
     if (solver == SB_COARSE_AMG)
         return algebraic_bytes(grid, SB_ALGEBRAIC_GAMG);
     return algebraic_bytes(grid, SB_ALGEBRAIC_DIRECT) + 16 * sb_matrix_entries(grid) +
@@ -57,60 +54,62 @@ static double coarse_solver_bytes(const sb_grid *grid, sb_coarse_solver solver) 
 }
 
 static double multigrid_bytes(const sb_problem *problem, const sb_settings *settings, const sb_hierarchy *hierarchy) {
-    const sb_variant variant = sb_variant_resolve(sb_settings_level_variant(settings), problem);
+    const sb_variant variant =
+        sb_variant_resolve(sb_settings_level_variant(settings), problem, hierarchy->grids[0].degree);
     const double vectors = 4 + (problem->mesh->dim + 1) / 2.; // b, x, the smoother's two and its inverse blocks
     double bytes = 0;
     for (int l = 0; l < hierarchy->n_levels; l++) {
         const sb_grid *grid = &hierarchy->grids[l];
         if (l > 0) // and the displacement there, during an update
-            bytes += sb_space_bytes(grid) + transfer_bytes(grid - 1, grid) + dofs_of(grid) * sizeof(double);
+            bytes += sb_space_bytes(grid) + transfer_bytes(grid - 1, grid) + sb_grid_dofs(grid) * sizeof(double);
         if (l + 1 == hierarchy->n_levels && hierarchy->coarse_solver != SB_COARSE_CHEBYSHEV)
             bytes += coarse_solver_bytes(grid, hierarchy->coarse_solver);
         else
             bytes += sb_tangent_bytes(problem, grid, variant, settings->level_precision) +
-                     vectors * dofs_of(grid) * (double)sb_real_bytes(settings->level_precision);
+                     vectors * sb_grid_dofs(grid) * (double)sb_real_bytes(settings->level_precision);
     }
     return bytes;
 }
 
 // GMRES takes its vectors as it needs them, which is typically 50 of at most 81, and has a tangent of its own.
-static double gmres_bytes(const sb_problem *problem, const sb_settings *settings) {
-    const sb_grid grid = sb_problem_grid(problem);
+static double gmres_bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings) {
     const sb_precision precision = sb_settings_share_tangent(settings) ? settings->level_precision : SB_DOUBLE;
-    const double vectors = 50 * (dofs_of(&grid) + sb_pressure_dofs(problem)) * (double)sb_real_bytes(precision);
+    const double vectors =
+        50 * (sb_grid_dofs(grid) + sb_pressure_dofs(problem, grid)) * (double)sb_real_bytes(precision);
     if (problem->formulation != SB_FORMULATION_MIXED)
-        return vectors + sb_tangent_bytes(problem, &grid, sb_variant_resolve(settings->variant, problem), precision);
-    const sb_mixed_tangent_kernel *kernel = sb_mixed_tangent_kernel_find(grid.mesh->dim, grid.degree, precision);
-    return vectors + (kernel ? sb_grid_cells(&grid) * (double)kernel->batch_bytes / sb_lanes(precision) : 0);
+        return vectors +
+               sb_tangent_bytes(problem, grid, sb_variant_resolve(settings->variant, problem, grid->degree), precision);
+    const sb_mixed_tangent_kernel *kernel = sb_mixed_tangent_kernel_find(grid->mesh->dim, grid->degree, precision);
+    return vectors + (kernel ? sb_grid_cells(grid) * (double)kernel->batch_bytes / sb_lanes(precision) : 0);
 }
 
 // CG has two vectors beside the finest level's if it shares that level's tangent, and else three and a tangent.
-static double matrix_free_bytes(const sb_problem *problem, const sb_settings *settings) {
-    const sb_grid grid = sb_problem_grid(problem);
+static double matrix_free_bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings) {
     sb_hierarchy hierarchy;
-    sb_hierarchy_init(&hierarchy, grid, settings);
+    sb_hierarchy_init(&hierarchy, *grid, settings);
     double bytes = multigrid_bytes(problem, settings, &hierarchy);
     if (sb_linear_needs_gmres(problem))
-        bytes += gmres_bytes(problem, settings);
+        bytes += gmres_bytes(problem, grid, settings);
     else if (sb_settings_share_tangent(settings) && hierarchy.n_levels > 1)
-        bytes += 2 * dofs_of(&grid) * (double)sb_real_bytes(settings->level_precision);
+        bytes += 2 * sb_grid_dofs(grid) * (double)sb_real_bytes(settings->level_precision);
     else
-        bytes += 3 * dofs_of(&grid) * sizeof(double) +
-                 sb_tangent_bytes(problem, &grid, sb_variant_resolve(settings->variant, problem), SB_DOUBLE);
+        bytes +=
+            3 * sb_grid_dofs(grid) * sizeof(double) +
+            sb_tangent_bytes(problem, grid, sb_variant_resolve(settings->variant, problem, grid->degree), SB_DOUBLE);
     sb_hierarchy_clear(&hierarchy);
     return bytes;
 }
 
-sb_footprint sb_solve_footprint(const sb_problem *problem, const sb_settings *settings) {
-    const sb_grid grid = sb_problem_grid(problem);
+sb_footprint sb_solve_footprint(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings) {
     const double libraries = 60e6;
-    const double vector = (dofs_of(&grid) + sb_pressure_dofs(problem)) * sizeof(double);
-    const int vectors = 4 + (settings->exact_newton ? 1 : SB_MIN(problem->steps, 5)); // Newton's, and the path
+    const double vector = (sb_grid_dofs(grid) + sb_pressure_dofs(problem, grid)) * sizeof(double);
+    const int vectors =
+        4 + (settings->exact_newton ? 1 : SB_MIN(sb_load_steps(problem, settings), 5)); // Newton's, and the path
     const double linear = sb_solver_is_matrix_free(settings->solver)
-                              ? matrix_free_bytes(problem, settings)
-                              : 3 * vector + algebraic_bytes(&grid, sb_solver_method(settings->solver));
+                              ? matrix_free_bytes(problem, grid, settings)
+                              : 3 * vector + algebraic_bytes(grid, sb_solver_method(settings->solver));
     return (sb_footprint){
-        .distributed = sb_space_bytes(&grid) + vectors * vector + linear,
+        .distributed = sb_space_bytes(grid) + vectors * vector + linear,
         .replicated = libraries,
     };
 }
@@ -119,12 +118,12 @@ bool sb_check_index_range(const sb_grid *grid, int ranks, sb_error *error) {
     const double limit = 0.8 * SB_INDEX_MAX; // leaves room for ghosts
     if (!sb_grid_is_representable(grid))
         return SB_FAIL(error, "refinement %d gives %.3g DoFs, which is past the 64-bit index range", grid->refine,
-                       dofs_of(grid));
-    if (dofs_of(grid) / ranks > limit)
+                       sb_grid_dofs(grid));
+    if (sb_grid_dofs(grid) / ranks > limit)
         return SB_FAIL(error,
                        "refinement %d gives %.3g DoFs, which is past the 32-bit index range of a rank: it takes at "
                        "least %.0f ranks",
-                       grid->refine, dofs_of(grid), ceil(dofs_of(grid) / limit));
+                       grid->refine, sb_grid_dofs(grid), ceil(sb_grid_dofs(grid) / limit));
     return true;
 }
 
@@ -132,17 +131,16 @@ bool sb_check_memory(const sb_team *team, sb_footprint footprint, sb_error *erro
     return sb_team_has_room(team, footprint.distributed / team->ranks + footprint.replicated, error);
 }
 
-bool sb_solve_check(const sb_team *team, const sb_problem *problem, const sb_settings *settings, double extra,
-                    sb_error *error) {
-    const sb_grid grid = sb_problem_grid(problem);
-    if (!sb_linear_check(problem, settings, error) || !sb_check_index_range(&grid, team->ranks, error))
+bool sb_solve_check(const sb_team *team, const sb_problem *problem, const sb_grid *grid, const sb_settings *settings,
+                    double extra, sb_error *error) {
+    if (!sb_linear_check(problem, grid, settings, error) || !sb_check_index_range(grid, team->ranks, error))
         return false;
-    sb_footprint footprint = sb_solve_footprint(problem, settings);
+    sb_footprint footprint = sb_solve_footprint(problem, grid, settings);
     footprint.distributed += extra;
     return sb_check_memory(team, footprint, error) &&
            (sb_solver_is_matrix_free(settings->solver) ||
-            sb_algebraic_check(sb_solver_method(settings->solver), dofs_of(&grid),
-                               sb_matrix_entries(&grid) / team->ranks, error));
+            sb_algebraic_check(sb_solver_method(settings->solver), sb_grid_dofs(grid),
+                               sb_matrix_entries(grid) / team->ranks, error));
 }
 
 typedef struct {
@@ -160,8 +158,8 @@ static bool is_inner(const sb_grid *grid, sb_cell_range range, sb_cell cell) {
 }
 
 // One node stands for each entity of a cell, since all nodes of an entity have the same owner.
-static census take_census(const sb_problem *problem, int rank, int ranks) {
-    const sb_grid grid = {.mesh = problem->mesh, .refine = problem->refine, .degree = 2};
+static census take_census(const sb_grid *given, int rank, int ranks) {
+    const sb_grid grid = {.mesh = given->mesh, .refine = given->refine, .degree = 2};
     const sb_cell_range curve = sb_grid_curve(&grid);
     const sb_cell_range range = sb_cell_range_share(curve, rank, ranks);
     const int dim = grid.mesh->dim;
@@ -172,12 +170,12 @@ static census take_census(const sb_problem *problem, int rank, int ranks) {
     for (sb_count position = range.begin; position < range.end; position++) {
         const sb_cell cell = sb_grid_finest_cell(&grid, position);
         if (is_inner(&grid, range, cell)) {
-            c.owned += sb_power(problem->degree, dim);
+            c.owned += sb_power(given->degree, dim);
             continue;
         }
         for (int entity = 0; entity < entities; entity++) {
             const int node[3] = {entity % 3, entity / 3 % 3, entity / 9};
-            const int nodes = sb_power(problem->degree - 1, (node[0] == 1) + (node[1] == 1) + (node[2] == 1));
+            const int nodes = sb_power(given->degree - 1, (node[0] == 1) + (node[1] == 1) + (node[2] == 1));
             const sb_count key = sb_grid_node_key(&grid, cell, node);
             const sb_count owner = sb_grid_node_owner(&grid, key);
             const sb_index known = (sb_index)ghosts.size;
@@ -201,29 +199,28 @@ static void include(sb_spread *spread, double value, int rank, int ranks) {
     spread->mean += value / ranks;
 }
 
-sb_plan sb_plan_partition(const sb_problem *problem, const sb_settings *settings, int ranks) {
-    const sb_grid grid = sb_problem_grid(problem);
-    const sb_footprint footprint = sb_solve_footprint(problem, settings);
-    const double nodes = sb_grid_nodes(&grid);
-    const double cells = sb_grid_cells(&grid);
+sb_plan sb_plan_partition(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, int ranks) {
+    const sb_footprint footprint = sb_solve_footprint(problem, grid, settings);
+    const double nodes = sb_grid_nodes(grid);
+    const double cells = sb_grid_cells(grid);
     const double mesh_share = sb_problem_mesh_bytes(problem) / ranks; // as on one node
     census *all = sb_alloc(ranks, sizeof *all);
 #pragma omp parallel for schedule(dynamic)
     for (int rank = 0; rank < ranks; rank++)
-        all[rank] = take_census(problem, rank, ranks);
+        all[rank] = take_census(grid, rank, ranks);
     int *served = sb_alloc(ranks, sizeof *served); // owners come first on the curve, so no two ranks serve each other
     for (int rank = 0; rank < ranks; rank++)
         for (int s = 0; s < all[rank].n_sources; s++)
             served[all[rank].sources[s]]++;
     sb_plan plan = {0};
     for (int rank = 0; rank < ranks; rank++) {
-        const sb_cell_range range = sb_cell_range_share(sb_grid_curve(&grid), rank, ranks);
+        const sb_cell_range range = sb_cell_range_share(sb_grid_curve(grid), rank, ranks);
         const double own_cells = (double)(range.end - range.begin);
         const double share =
             (2 * own_cells / cells + (all[rank].owned + all[rank].ghosts) / nodes) / 3; // a third is in vectors
         include(&plan.cells, own_cells, rank, ranks);
-        include(&plan.dofs, all[rank].owned * grid.mesh->dim, rank, ranks);
-        include(&plan.ghost_dofs, all[rank].ghosts * grid.mesh->dim, rank, ranks);
+        include(&plan.dofs, all[rank].owned * grid->mesh->dim, rank, ranks);
+        include(&plan.ghost_dofs, all[rank].ghosts * grid->mesh->dim, rank, ranks);
         include(&plan.neighbours, all[rank].n_sources + served[rank], rank, ranks);
         include(&plan.bytes, share * footprint.distributed + footprint.replicated + mesh_share, rank, ranks);
         free(all[rank].sources);

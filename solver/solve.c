@@ -27,7 +27,7 @@ static bool publish(const run *r, sb_error *error) {
 
 static bool follow_load(const run *r, sb_error *error) {
     sb_solution *solution = r->solution;
-    const int steps = r->stepper->space->problem->steps;
+    const int steps = sb_load_steps(r->stepper->space->problem, &r->stepper->newton->settings);
     for (; solution->steps < steps; solution->steps++) {
         const double before = r->stepper->load;
         const sb_failure failure = sb_stepper_advance(r->stepper, (solution->steps + 1.) / steps);
@@ -64,18 +64,18 @@ static void collect(sb_stepper *stepper, const sb_location *locations, sb_soluti
     solution->preconditioner_updates = sb_linear_updates(newton->linear);
     solution->escalation = newton->escalation;
     solution->factorizations = sb_linear_factorizations(newton->linear);
-    solution->variant = sb_variant_resolve(newton->settings.variant, problem);
+    solution->variant = sb_variant_resolve(newton->settings.variant, problem, space->grid.degree);
     solution->n_levels = sb_linear_describe(newton->linear, solution->levels, &solution->coarse_solver);
 }
 
-bool sb_solve(const sb_team *team, const sb_problem *problem, const sb_settings *settings, const sb_observer *observer,
-              sb_solution *solution, sb_error *error) {
+bool sb_solve(const sb_team *team, const sb_problem *problem, const sb_grid *grid, const sb_settings *settings,
+              const sb_observer *observer, sb_solution *solution, sb_error *error) {
     *solution = (sb_solution){0};
-    if (!sb_linear_check(problem, settings, error))
+    if (!sb_linear_check(problem, grid, settings, error))
         return false;
     sb_profile profile = {.announce = observer->phase};
     sb_profile_enter(&profile, SB_PHASE_SETUP, 0);
-    sb_space *space = sb_space_create(team, problem, sb_problem_grid(problem), NULL, &profile);
+    sb_space *space = sb_space_create(team, problem, *grid, NULL, &profile);
     sb_location *locations = sb_alloc(problem->n_probes, sizeof *locations);
     bool ok = true;
     for (int p = 0; ok && p < problem->n_probes; p++)

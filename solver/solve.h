@@ -36,8 +36,8 @@ typedef struct {
 } sb_solution;
 
 // False if the input is unusable or the observer failed. A solve that does not converge is not an error.
-bool sb_solve(const sb_team *team, const sb_problem *problem, const sb_settings *settings, const sb_observer *observer,
-              sb_solution *solution, sb_error *error);
+bool sb_solve(const sb_team *team, const sb_problem *problem, const sb_grid *grid, const sb_settings *settings,
+              const sb_observer *observer, sb_solution *solution, sb_error *error);
 void sb_solution_clear(sb_solution *solution);
 
 // The time of one phase, over all levels.

@@ -29,6 +29,10 @@ typedef struct {
     double *states[SB_PATH_MEMORY];
 } sb_stepper;
 
+static inline int sb_load_steps(const sb_problem *problem, const sb_settings *settings) {
+    return settings->steps > 0 ? settings->steps : problem->steps;
+}
+
 // In the undeformed state. The settings must have passed sb_linear_check.
 sb_stepper *sb_stepper_create(const sb_space *space, const sb_settings *settings, sb_stepper_observer observer);
 void sb_stepper_destroy(sb_stepper *stepper);

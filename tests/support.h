@@ -41,7 +41,10 @@
 // the problem file without its [mesh].
 sb_problem *box_problem(int dim, int n, double jitter, const char *sections);
 
-// A shipped problem.
+// A pointer to the grid that the problem asks for.
+#define OWN_GRID(problem) ((sb_grid[]){sb_problem_grid(problem)})
+
+// A shipped problem, as if its file gave that degree and refinement.
 sb_problem *shipped_problem(const char *name, int degree, int refine);
 
 // Whether this build's PETSc has what the solver needs, such as ML for amg-ml.

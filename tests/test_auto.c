@@ -8,7 +8,7 @@ static sb_settings choose(const sb_problem *problem, sb_variant variant, double 
     settings.variant = variant;
     settings.bandwidth_per_core = bandwidth;
     settings.exact_newton = true; // so that the fine operator is in double, and the levels in float
-    sb_settings_choose_variants(sb_world(), problem, &settings);
+    sb_settings_choose_variants(sb_world(), problem, OWN_GRID(problem), &settings);
     return settings;
 }
 

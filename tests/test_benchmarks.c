@@ -33,7 +33,7 @@ static double relative_error(const sb_benchmark *b, void *running) {
 TEST(each_kernels_check_sees_a_wrong_or_a_stale_output) {
     sb_suite suite = small_suite(SB_SIZE_GATE, KERNELS);
     SB_EACH (const sb_benchmark, b, suite.list.items, suite.list.count) {
-        sb_fixture *fixture = sb_fixture_create(sb_benchmark_select(b));
+        sb_fixture *fixture = sb_fixture_create(b->problem, sb_benchmark_grid(b));
         void *running = b->family->setup(b, fixture);
         b->family->call(running, true);
         assert_below(relative_error(b, running), 1);
@@ -65,7 +65,7 @@ static void leave_out_a_share(sb_space *space) {
 TEST(each_kernels_check_sees_work_left_out) {
     sb_suite suite = small_suite(SB_SIZE_GATE, KERNELS);
     SB_EACH (const sb_benchmark, b, suite.list.items, suite.list.count) {
-        sb_fixture *fixture = sb_fixture_create(sb_benchmark_select(b));
+        sb_fixture *fixture = sb_fixture_create(b->problem, sb_benchmark_grid(b));
         const bool assembles = b->family == &sb_family_spmv; // its rows need all cells, and its product leaves some out
         if (!assembles)
             leave_out_a_share(fixture->space);
@@ -86,7 +86,7 @@ TEST(each_kernels_check_sees_work_left_out) {
 
 TEST(the_reference_counts_its_cells_against_the_grid) {
     sb_suite suite = small_suite(SB_SIZE_GATE, "^tangent/tensor4/2d/p2$");
-    sb_fixture *fixture = sb_fixture_create(sb_benchmark_select(suite.list.items));
+    sb_fixture *fixture = sb_fixture_create(suite.list.items->problem, sb_benchmark_grid(suite.list.items));
     sb_space *space = fixture->space;
     double *product = sb_vector_create(space, SB_DOUBLE);
     sb_tangent_apply_reference(space, fixture->u, fixture->x, product);
@@ -118,7 +118,7 @@ TEST(a_failed_check_leaves_an_error_and_no_time) {
 TEST(a_linear_solve_is_held_against_the_plain_residual) {
     sb_suite suite = small_suite(SB_SIZE_QUICK, "^linear_solve/gmg/2d");
     const sb_benchmark *b = suite.list.items;
-    sb_fixture *fixture = sb_fixture_create(sb_benchmark_select(b));
+    sb_fixture *fixture = sb_fixture_create(b->problem, sb_benchmark_grid(b));
     void *running = b->family->setup(b, fixture);
     b->family->call(running, true);
     assert_below(relative_error(b, running), 1);

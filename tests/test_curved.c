@@ -87,11 +87,11 @@ TEST(every_variant_gives_the_reference_product_or_is_refused_by_name) {
                 continue;
             sb_problem *problem = ring_problem(dim, 5 - degree, 1, degree);
             problem->refine = degree < 3;
-            sb_fixture *fixture = sb_fixture_create(problem);
+            sb_fixture *fixture = sb_fixture_create(problem, sb_problem_grid(problem));
             check_matrix(fixture);
             for (sb_variant variant = 0; variant < SB_VARIANT_COUNT; variant++) {
                 sb_error error;
-                if (sb_variant_check(variant, problem, &error)) {
+                if (sb_variant_check(variant, problem, degree, &error)) {
                     check_variant(fixture, variant, SB_DOUBLE);
                     check_variant(fixture, variant, SB_FLOAT);
                 } else {

@@ -16,7 +16,7 @@ TEST(the_counts_are_those_of_the_papers_tables) {
             shipped_problem(rows[r][0] == 2 ? "holes-2d" : "holes-3d", (int)rows[r][1], (int)rows[r][2]);
         const sb_grid grid = sb_problem_grid(problem);
         assert_near(sb_grid_cells(&grid), rows[r][3], 0);
-        assert_near(sb_problem_dofs(problem), rows[r][4], 0);
+        assert_near(sb_grid_dofs(&grid), rows[r][4], 0);
         sb_problem_destroy(problem);
     }
 }
@@ -69,12 +69,12 @@ TEST(the_plan_is_the_real_partition) {
     sb_problem *problem = shipped_problem("holes-3d", 3, 2);
     const sb_settings settings = sb_settings_default(SB_SOLVER_GMG);
     sb_space *space = sb_space_create(sb_world(), problem, sb_problem_grid(problem), NULL, NULL);
-    const sb_plan by_rank = sb_plan_partition(problem, &settings, sb_ranks());
+    const sb_plan by_rank = sb_plan_partition(problem, OWN_GRID(problem), &settings, sb_ranks());
     assert_near(by_rank.dofs.high, 3 * sb_max(space->n_owned), 0);
     assert_near(by_rank.dofs.low, 3 * sb_min(space->n_owned), 0);
     if (sb_ranks() == 1 || sb_threads() == 1) { // then threads split the curve as that many ranks would
         const int parts = sb_ranks() * sb_threads();
-        assert_near(sb_plan_partition(problem, &settings, parts).ghost_dofs.mean * parts,
+        assert_near(sb_plan_partition(problem, OWN_GRID(problem), &settings, parts).ghost_dofs.mean * parts,
                     3 * sb_sum(space->n_nodes - space->n_owned - space->n_parts), 1e-6);
     }
     sb_space_destroy(space);

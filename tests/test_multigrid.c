@@ -153,7 +153,7 @@ TEST(the_benchmark_is_planned_within_320_bytes_a_dof) {
     const sb_grid grid = sb_problem_grid(problem);
     sb_settings settings = sb_settings_default(SB_SOLVER_GMG);
     settings.variant = SB_VARIANT_tensor2; // the largest that auto may take for this law
-    const sb_footprint footprint = sb_solve_footprint(problem, &settings);
+    const sb_footprint footprint = sb_solve_footprint(problem, OWN_GRID(problem), &settings);
     assert_below((footprint.distributed + footprint.replicated) / (3 * sb_grid_nodes(&grid)), 320);
     sb_problem_destroy(problem);
 }

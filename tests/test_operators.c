@@ -11,9 +11,7 @@ static double difference(const sb_space *space, const double *actual, const doub
 }
 
 static void check_problem(sb_problem *problem, int degree, int refine, void (*check)(sb_fixture *)) {
-    problem->degree = degree;
-    problem->refine = refine;
-    sb_fixture *fixture = sb_fixture_create(problem);
+    sb_fixture *fixture = sb_fixture_create(problem, sb_problem_grid_at(problem, degree, refine));
     check(fixture);
     sb_fixture_destroy(fixture);
     sb_problem_destroy(problem);
@@ -65,7 +63,9 @@ static void check_variants(sb_fixture *f) {
     assert_below(sb_fixture_error(f, csr), 1e-12);
     for (sb_variant variant = 0; variant < SB_VARIANT_COUNT; variant++)
         for (sb_precision precision = SB_DOUBLE;
-             precision <= SB_FLOAT && sb_variant_check(variant, f->space->problem, &(sb_error){{0}}); precision++) {
+             precision <= SB_FLOAT &&
+             sb_variant_check(variant, f->space->problem, f->space->grid.degree, &(sb_error){{0}});
+             precision++) {
             multiply(f, variant, precision, product);
             assert_below(difference(f->space, product, csr), precision == SB_DOUBLE ? 1e-12 : 2e-5);
         }

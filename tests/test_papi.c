@@ -59,7 +59,7 @@ TEST(hardware_counts_the_flops_of_the_model) {
     assert_true(sb_suite_init(
         &suite, &(sb_selection){.size = SB_SIZE_GATE, .degree = -1, .refine = 1, .filter = "^tangent/tensor2/3d/p2$"},
         &error));
-    sb_fixture *fixture = sb_fixture_create(sb_benchmark_select(suite.list.items));
+    sb_fixture *fixture = sb_fixture_create(suite.list.items->problem, sb_benchmark_grid(suite.list.items));
     json_t *entries = json_array();
     assert_true(sb_measure(suite.list.items, fixture,
                            &(sb_timing){.repetitions = 1, .min_seconds = 0.01, .papi = &events}, entries));

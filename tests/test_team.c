@@ -16,7 +16,7 @@ static answer solve_on(const sb_team *team, int which) {
     problem->steps = 2;
     sb_solution solution;
     sb_error error;
-    assert_true(sb_solve(team, problem, &settings, &(sb_observer){0}, &solution, &error));
+    assert_true(sb_solve(team, problem, OWN_GRID(problem), &settings, &(sb_observer){0}, &solution, &error));
     assert_true(solution.converged);
     answer result = {.energy = solution.strain_energy, .cg_iterations = solution.cg_iterations};
     memcpy(result.probe, solution.displacements[0], sizeof result.probe);

@@ -82,7 +82,7 @@ TEST(restriction_is_the_transpose) {
 TEST(the_cycle_is_symmetric) {
     for (sb_solver solver = SB_SOLVER_GMG; solver <= SB_SOLVER_GMG_PAPER; solver++) {
         sb_problem *problem = shipped_problem("holes-2d", 2, 2);
-        sb_fixture *f = sb_fixture_create(problem);
+        sb_fixture *f = sb_fixture_create(problem, sb_problem_grid(problem));
         sb_settings settings = sb_settings_default(solver);
         settings.level_precision = SB_DOUBLE;
         sb_multigrid *mg = sb_multigrid_create(f->space, &settings);

@@ -32,8 +32,8 @@ sb_benchmark *sb_benchmark_add(sb_benchmark_list *list, const sb_family *family,
 }
 
 double sb_body_dofs(sb_body body, int degree) {
-    const sb_grid grid = {.mesh = body.problem->mesh, .refine = body.refine, .degree = degree};
-    return grid.mesh->dim * sb_grid_nodes(&grid);
+    const sb_grid grid = sb_problem_grid_at(body.problem, degree, body.refine);
+    return sb_grid_dofs(&grid);
 }
 
 int sb_sweep_length(const sb_case *c, sb_body above) {

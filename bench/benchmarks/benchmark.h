@@ -9,7 +9,7 @@
 
 // A problem at one refinement. Without a problem, the benchmarks that would run on it are left out.
 typedef struct {
-    sb_problem *problem; // shared: sb_benchmark_select gives it a benchmark's degree and refinement
+    const sb_problem *problem;
     int refine;
 } sb_body;
 
@@ -20,8 +20,8 @@ typedef struct {
     sb_body csr;      // the assembled matrix, and the products that it is compared with
     sb_body in_cache; // of which each rank has a copy to itself
     int ranks;
-    sb_problem *sweep; // each of its refinements that is smaller than the kernels' mesh; may be NULL
-    const char *law;   // the name of the law that `by_law` is made of
+    const sb_problem *sweep; // each of its refinements that is smaller than the kernels' mesh; may be NULL
+    const char *law;         // the name of the law that `by_law` is made of
     sb_body by_law;
     sb_body solves;           // on which the solvers' whole solves are compared
     unsigned solvers;         // a bit for each sb_solver that does so under inexact Newton,
@@ -51,7 +51,7 @@ typedef struct {
     const sb_family *family;
     char name[96];
     sb_run_part part;
-    sb_problem *problem;
+    const sb_problem *problem;
     int degree, refine;
     int replicas; // of the mesh: 1, or in SB_PART_IN_CACHE one for each rank
     sb_variant variant;
@@ -100,18 +100,13 @@ double sb_timed_calls(const sb_family *family, void *state, long calls, bool che
 sb_benchmark *sb_benchmark_add(sb_benchmark_list *list, const sb_family *family, const sb_case *c, sb_body body,
                                const char *prefix, const char *suffix);
 
-static inline const sb_problem *sb_benchmark_select(const sb_benchmark *b) {
-    b->problem->degree = b->degree;
-    b->problem->refine = b->refine;
-    return b->problem;
-}
-
 static inline sb_grid sb_benchmark_grid(const sb_benchmark *b) {
-    return sb_problem_grid(sb_benchmark_select(b));
+    return sb_problem_grid_at(b->problem, b->degree, b->refine);
 }
 
 static inline double sb_benchmark_dofs(const sb_benchmark *b) {
-    return b->replicas * sb_problem_dofs(sb_benchmark_select(b));
+    const sb_grid grid = sb_benchmark_grid(b);
+    return b->replicas * sb_grid_dofs(&grid);
 }
 
 static inline double sb_benchmark_cells(const sb_benchmark *b) {

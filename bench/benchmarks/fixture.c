@@ -35,10 +35,10 @@ void sb_fixture_displacement(const sb_box *b, const double *x, double *u) {
     }
 }
 
-static sb_fixture *create(const sb_team *team, const sb_problem *problem) {
+static sb_fixture *create(const sb_team *team, const sb_problem *problem, sb_grid grid) {
     sb_fixture *fixture = sb_alloc(1, sizeof *fixture);
     fixture->chosen = SB_VARIANT_AUTO;
-    fixture->space = sb_space_create(team, problem, sb_problem_grid(problem), NULL, NULL);
+    fixture->space = sb_space_create(team, problem, grid, NULL, NULL);
     const sb_space *space = fixture->space;
     const sb_box b = sb_bounding_box(problem->mesh);
     double *u = sb_space_positions(space);
@@ -53,14 +53,14 @@ static sb_fixture *create(const sb_team *team, const sb_problem *problem) {
     return fixture;
 }
 
-sb_fixture *sb_fixture_create(const sb_problem *problem) {
-    return create(sb_world(), problem);
+sb_fixture *sb_fixture_create(const sb_problem *problem, sb_grid grid) {
+    return create(sb_world(), problem, grid);
 }
 
-sb_fixture *sb_fixture_create_on_each_rank(const sb_problem *problem) {
+sb_fixture *sb_fixture_create_on_each_rank(const sb_problem *problem, sb_grid grid) {
     sb_team *team = sb_alloc(1, sizeof *team);
     *team = sb_team_create(MPI_COMM_SELF);
-    sb_fixture *fixture = create(team, problem);
+    sb_fixture *fixture = create(team, problem, grid);
     fixture->own_team = team;
     return fixture;
 }
@@ -91,7 +91,7 @@ sb_variant sb_fixture_auto(sb_fixture *fixture, double bandwidth_per_core) {
         sb_settings settings = sb_settings_default(SB_SOLVER_GMG);
         settings.level_precision = SB_DOUBLE;
         settings.bandwidth_per_core = bandwidth_per_core;
-        sb_settings_choose_variants(fixture->space->team, fixture->space->problem, &settings);
+        sb_settings_choose_variants(fixture->space->team, fixture->space->problem, &fixture->space->grid, &settings);
         fixture->chosen = settings.variant;
     }
     return fixture->chosen;

@@ -15,15 +15,15 @@ typedef struct {
     sb_variant chosen;        // by auto, likewise
 } sb_fixture;
 
-// At the problem's degree and refinement: shared among the ranks, or whole on each of them.
-sb_fixture *sb_fixture_create(const sb_problem *problem);
-sb_fixture *sb_fixture_create_on_each_rank(const sb_problem *problem);
+// Shared among the ranks, or whole on each of them.
+sb_fixture *sb_fixture_create(const sb_problem *problem, sb_grid grid);
+sb_fixture *sb_fixture_create_on_each_rank(const sb_problem *problem, sb_grid grid);
 void sb_fixture_destroy(sb_fixture *fixture);
 
-// Collective. The problem must still have the fixture's degree and refinement.
+// Collective.
 const sb_linear_system *sb_fixture_system(sb_fixture *fixture);
 
-// The same, for the variant that `auto` picks for the product in double, at that bandwidth per core or the measured
+// Collective: the variant that `auto` picks for the product in double, at that bandwidth per core or the measured
 // one.
 sb_variant sb_fixture_auto(sb_fixture *fixture, double bandwidth_per_core);
 

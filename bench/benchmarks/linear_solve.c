@@ -42,11 +42,13 @@ static void list(const sb_case *c, sb_benchmark_list *out) {
 }
 
 static sb_footprint footprint(const sb_benchmark *b) {
-    return sb_solve_footprint(sb_benchmark_select(b), &b->settings);
+    const sb_grid grid = sb_benchmark_grid(b);
+    return sb_solve_footprint(b->problem, &grid, &b->settings);
 }
 
 static bool can_run(const sb_benchmark *b, sb_error *why_not) {
-    return sb_solve_check(sb_world(), sb_benchmark_select(b), &b->settings, 0, why_not);
+    const sb_grid grid = sb_benchmark_grid(b);
+    return sb_solve_check(sb_world(), b->problem, &grid, &b->settings, 0, why_not);
 }
 
 static sb_cost cost(const sb_benchmark *b) {
@@ -66,7 +68,7 @@ static void *setup(const sb_benchmark *b, sb_fixture *fixture) {
     };
     sb_barrier();
     const double start = sb_now();
-    sb_settings_choose_variants(space->team, space->problem, &s->settings);
+    sb_settings_choose_variants(space->team, space->problem, &space->grid, &s->settings);
     s->linear = sb_linear_create(space, &s->settings);
     sb_linear_linearize(s->linear, s->system->u);
     s->prepared = sb_linear_prepare(s->linear);

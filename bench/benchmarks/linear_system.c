@@ -26,7 +26,8 @@ static bool find_equilibrium(const sb_space *space, double *u) {
     const sb_observer observer = {.step = keep_displacement, .context = u};
     sb_solution solution;
     const bool found =
-        sb_solve(space->team, space->problem, &settings, &observer, &solution, &(sb_error){{0}}) && solution.converged;
+        sb_solve(space->team, space->problem, &space->grid, &settings, &observer, &solution, &(sb_error){{0}}) &&
+        solution.converged;
     sb_solution_clear(&solution);
     sb_vector_update_ghosts(space, SB_DOUBLE, u);
     return found;

@@ -18,7 +18,7 @@ static void list(const sb_case *c, sb_benchmark_list *out) {
         const sb_tangent_kernel *kernel = sb_tangent_kernel_for(c->kernels.problem, v, c->degree, SB_DOUBLE);
         char prefix[64];
         snprintf(prefix, sizeof prefix, "quadrature/%s", sb_variant_name(v));
-        if (kernel && kernel->quadrature && sb_variant_check(v, c->kernels.problem, &(sb_error){{0}}))
+        if (kernel && kernel->quadrature && sb_variant_check(v, c->kernels.problem, c->degree, &(sb_error){{0}}))
             sb_benchmark_add(out, &sb_family_quadrature, c, c->kernels, prefix, "")->variant = v;
     }
 }

@@ -45,11 +45,13 @@ static void list(const sb_case *c, sb_benchmark_list *out) {
 }
 
 static sb_footprint footprint(const sb_benchmark *b) {
-    return sb_solve_footprint(sb_benchmark_select(b), &b->settings);
+    const sb_grid grid = sb_benchmark_grid(b);
+    return sb_solve_footprint(b->problem, &grid, &b->settings);
 }
 
 static bool can_run(const sb_benchmark *b, sb_error *why_not) {
-    return sb_solve_check(sb_world(), sb_benchmark_select(b), &b->settings, 0, why_not);
+    const sb_grid grid = sb_benchmark_grid(b);
+    return sb_solve_check(sb_world(), b->problem, &grid, &b->settings, 0, why_not);
 }
 
 // A load step takes the work of about three full linear solves under exact Newton, and of little more than one
@@ -84,11 +86,12 @@ static double call(void *context, bool checked) {
     sb_solution_clear(&s->solution);
     s->imbalance = INFINITY;
     s->check_seconds = 0;
-    const sb_problem *problem = sb_benchmark_select(s->benchmark);
+    const sb_problem *problem = s->benchmark->problem;
+    const sb_grid grid = sb_benchmark_grid(s->benchmark);
     s->settings = s->benchmark->settings;
-    sb_settings_choose_variants(sb_world(), problem, &s->settings);
+    sb_settings_choose_variants(sb_world(), problem, &grid, &s->settings);
     sb_error error;
-    if (!sb_solve(sb_world(), problem, &s->settings,
+    if (!sb_solve(sb_world(), problem, &grid, &s->settings,
                   &(sb_observer){.step = checked ? check_equilibrium : NULL, .phase = sb_markers_phase, .context = s},
                   &s->solution, &error))
         sb_warn("%s", error.message);

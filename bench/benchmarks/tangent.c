@@ -19,7 +19,7 @@ typedef struct {
 static sb_benchmark *add(const sb_case *c, sb_benchmark_list *out, const char *group, sb_variant variant,
                          sb_precision precision, sb_body body, const char *suffix) {
     if (!body.problem || !sb_tangent_kernel_for(body.problem, variant, c->degree, precision) ||
-        !sb_variant_check(variant, body.problem, &(sb_error){{0}}))
+        !sb_variant_check(variant, body.problem, c->degree, &(sb_error){{0}}))
         return NULL;
     char prefix[64];
     snprintf(prefix, sizeof prefix, "%s/%s", group, sb_variant_name(variant));

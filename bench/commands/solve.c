@@ -44,20 +44,19 @@ static bool write_json(const char *path, json_t *object, sb_error *error) {
     return sb_agree(ok, error);
 }
 
-static int plan(const sb_problem *problem, const sb_solve_options *options, sb_error *error) {
-    const sb_grid grid = sb_problem_grid(problem);
-    if (!sb_variant_check(options->settings.variant, problem, error) ||
-        !sb_check_index_range(&grid, options->plan_ranks, error))
+static int plan(const sb_problem *problem, const sb_grid *grid, const sb_solve_options *options, sb_error *error) {
+    if (!sb_variant_check(options->settings.variant, problem, grid->degree, error) ||
+        !sb_check_index_range(grid, options->plan_ranks, error))
         return SB_EXIT_INPUT;
-    if (sb_grid_cells(&grid) > 2e10) {
-        sb_error_set(error, "--plan visits every cell, and %.3g are more than its limit of 2e10", sb_grid_cells(&grid));
+    if (sb_grid_cells(grid) > 2e10) {
+        sb_error_set(error, "--plan visits every cell, and %.3g are more than its limit of 2e10", sb_grid_cells(grid));
         return SB_EXIT_INPUT;
     }
     json_t *object = json_object();
     if (sb_rank() == 0) {
-        const sb_plan result = sb_plan_partition(problem, &options->settings, options->plan_ranks);
-        sb_plan_print(problem, &result, options->plan_ranks);
-        sb_plan_to_json(problem, &result, options->plan_ranks, object);
+        const sb_plan result = sb_plan_partition(problem, grid, &options->settings, options->plan_ranks);
+        sb_plan_print(problem, grid, &result, options->plan_ranks);
+        sb_plan_to_json(problem, grid, &result, options->plan_ranks, object);
     }
     return write_json(options->json, object, error) ? SB_EXIT_SUCCESS : SB_EXIT_INPUT;
 }
@@ -73,13 +72,12 @@ static void print_variants(const sb_settings *settings) {
                settings->variant_reason == SB_REASON_MEASURED ? "measured" : "assumed");
 }
 
-static void print_heading(const sb_problem *problem, const sb_settings *settings) {
-    const sb_grid grid = sb_problem_grid(problem);
+static void print_heading(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings) {
     sb_say("%s: %dD, degree %d, %.0f cells, %.0f DoFs, on %d ranks of %d threads\nsolver %s, %s Newton",
-           problem->source, problem->mesh->dim, problem->degree, sb_grid_cells(&grid), sb_problem_dofs(problem),
-           sb_ranks(), sb_threads(), sb_solver_name(settings->solver), settings->exact_newton ? "exact" : "inexact");
+           problem->source, problem->mesh->dim, grid->degree, sb_grid_cells(grid), sb_grid_dofs(grid), sb_ranks(),
+           sb_threads(), sb_solver_name(settings->solver), settings->exact_newton ? "exact" : "inexact");
     if (problem->formulation == SB_FORMULATION_MIXED)
-        sb_say(", mixed with %.0f pressure DoFs", sb_pressure_dofs(problem));
+        sb_say(", mixed with %.0f pressure DoFs", sb_pressure_dofs(problem, grid));
     if (sb_solver_is_matrix_free(settings->solver))
         print_variants(settings);
     sb_say("\n");
@@ -98,10 +96,9 @@ static void suggest_mixed(const sb_problem *problem) {
                largest);
 }
 
-static int solve(const sb_problem *problem, const sb_solve_options *options, const sb_binding *binding, double start,
-                 sb_error *error) {
-    const sb_grid grid = sb_problem_grid(problem);
-    if (!sb_solve_check(sb_world(), problem, &options->settings, options->vtu ? sb_vtu_bytes(&grid) : 0, error)) {
+static int solve(const sb_problem *problem, const sb_grid *grid, const sb_solve_options *options,
+                 const sb_binding *binding, double start, sb_error *error) {
+    if (!sb_solve_check(sb_world(), problem, grid, &options->settings, options->vtu ? sb_vtu_bytes(grid) : 0, error)) {
         sb_error_prefix(error, "cannot solve %s", problem->source);
         return SB_EXIT_INPUT;
     }
@@ -119,15 +116,16 @@ static int solve(const sb_problem *problem, const sb_solve_options *options, con
     };
     if (binding->warning)
         sb_warn("warning: %s", binding->warning);
-    print_heading(problem, &options->settings);
+    print_heading(problem, grid, &options->settings);
     suggest_mixed(problem);
     sb_solution solution;
     sb_markers_enter("solve", true);
-    bool ok = sb_solve(sb_world(), problem, &options->settings, &observer, &solution, error);
+    bool ok = sb_solve(sb_world(), problem, grid, &options->settings, &observer, &solution, error);
     sb_markers_leave();
     if (ok) {
         const sb_solve_summary summary = {
             .problem = problem,
+            .grid = grid,
             .settings = &options->settings,
             .solution = &solution,
             .seconds = sb_max(sb_now() - start),
@@ -165,16 +163,15 @@ int sb_command_solve(int argc, char **argv, const sb_binding *binding, sb_error 
     sb_problem *problem = sb_problem_open(options.problem, error);
     if (!problem)
         return SB_EXIT_INPUT;
-    problem->degree = options.degree < 0 ? problem->degree : options.degree;
-    problem->refine = options.refine < 0 ? problem->refine : options.refine;
-    problem->steps = options.steps < 0 ? problem->steps : options.steps;
+    const sb_grid grid = sb_problem_grid_at(problem, options.degree < 0 ? problem->degree : options.degree,
+                                            options.refine < 0 ? problem->refine : options.refine);
     const bool writable = (!options.vtu || options.plan_ranks || sb_folder_prepare(options.vtu, error)) &&
                           (!options.json || sb_rank() > 0 || check_json_path(options.json, problem, error));
     if (!options.plan_ranks || options.settings.bandwidth_per_core > 0) // a plan is for another machine
-        sb_settings_choose_variants(sb_world(), problem, &options.settings);
+        sb_settings_choose_variants(sb_world(), problem, &grid, &options.settings);
     const int status = !sb_agree(writable, error) ? SB_EXIT_INPUT
-                       : options.plan_ranks       ? plan(problem, &options, error)
-                                                  : solve(problem, &options, binding, start, error);
+                       : options.plan_ranks       ? plan(problem, &grid, &options, error)
+                                                  : solve(problem, &grid, &options, binding, start, error);
     sb_problem_destroy(problem);
     return status;
 }

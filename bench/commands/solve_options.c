@@ -21,7 +21,7 @@ static bool read_over(sb_solve_options *o, int argc, char **argv, sb_error *erro
         {.name = "steps",
          .argument = "N",
          .help = "load steps (default: the problem's)",
-         .integer = &o->steps,
+         .integer = &s->steps,
          .low = 1,
          .high = SB_MAX_STEPS},
         {.name = "tangent",
@@ -173,8 +173,7 @@ static bool read_over(sb_solve_options *o, int argc, char **argv, sb_error *erro
 
 // The solver decides the defaults of the other options, so the line is read once to find it, and once more.
 bool sb_solve_options_read(sb_solve_options *options, int argc, char **argv, sb_error *error) {
-    *options =
-        (sb_solve_options){.degree = -1, .refine = -1, .steps = -1, .settings = sb_settings_default(SB_SOLVER_GMG)};
+    *options = (sb_solve_options){.degree = -1, .refine = -1, .settings = sb_settings_default(SB_SOLVER_GMG)};
     if (!read_over(options, argc, argv, error))
         return false;
     options->settings = sb_settings_default(options->settings.solver);

@@ -6,8 +6,8 @@
 
 typedef struct {
     const char *problem, *json, *vtu;
-    int degree, refine, steps; // -1 for the problem's own
-    int plan_ranks;            // 0 to solve
+    int degree, refine; // -1 for the problem's own
+    int plan_ranks;     // 0 to solve
     bool quiet;
     sb_settings settings;
     int status; // to exit with, if there is to be no solve

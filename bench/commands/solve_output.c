@@ -97,16 +97,15 @@ static json_t *reactions_to_json(const sb_problem *problem, const sb_solution *s
     return reactions;
 }
 
-static void describe_problem(const sb_problem *problem, json_t *object) {
-    const sb_grid grid = sb_problem_grid(problem);
+static void describe_problem(const sb_problem *problem, const sb_grid *grid, json_t *object) {
     sb_json_set_text(object, "problem", problem->source);
     sb_json_set_number(object, "dimension", problem->mesh->dim);
-    sb_json_set_number(object, "degree", problem->degree);
-    sb_json_set_number(object, "refine", problem->refine);
-    sb_json_set_number(object, "cells", sb_grid_cells(&grid));
-    sb_json_set_number(object, "dofs", sb_problem_dofs(problem));
+    sb_json_set_number(object, "degree", grid->degree);
+    sb_json_set_number(object, "refine", grid->refine);
+    sb_json_set_number(object, "cells", sb_grid_cells(grid));
+    sb_json_set_number(object, "dofs", sb_grid_dofs(grid));
     sb_json_set_text(object, "formulation", problem->formulation == SB_FORMULATION_MIXED ? "mixed" : "displacement");
-    sb_json_set_number(object, "pressure_dofs", sb_pressure_dofs(problem));
+    sb_json_set_number(object, "pressure_dofs", sb_pressure_dofs(problem, grid));
 }
 
 static void describe_variants(const sb_settings *settings, json_t *object) {
@@ -119,7 +118,7 @@ static void describe_variants(const sb_settings *settings, json_t *object) {
 void sb_solve_to_json(const sb_solve_summary *summary, json_t *object) {
     const sb_problem *problem = summary->problem;
     const sb_solution *s = summary->solution;
-    describe_problem(problem, object);
+    describe_problem(problem, summary->grid, object);
     sb_json_set_text(object, "solver", sb_solver_name(summary->settings->solver));
     sb_json_set_text(object, "newton", summary->settings->exact_newton ? "exact" : "inexact");
     sb_json_set_text(object, "tangent",
@@ -170,13 +169,12 @@ static void plan_rows(const sb_plan *plan, plan_row rows[PLAN_ROWS]) {
     rows[4] = (plan_row){.key = "memory_bytes", .label = "memory in bytes (modelled)", .spread = plan->bytes};
 }
 
-void sb_plan_print(const sb_problem *problem, const sb_plan *plan, int ranks) {
-    const sb_grid grid = sb_problem_grid(problem);
+void sb_plan_print(const sb_problem *problem, const sb_grid *grid, const sb_plan *plan, int ranks) {
     plan_row rows[PLAN_ROWS];
     plan_rows(plan, rows);
     sb_say("%s at degree %d and refinement %d: %.0f cells, %.0f DoFs, on %d ranks\n\n%-27s %14s %14s %14s\n",
-           problem->source, problem->degree, problem->refine, sb_grid_cells(&grid), sb_problem_dofs(problem), ranks,
-           "per rank", "least", "mean", "most");
+           problem->source, grid->degree, grid->refine, sb_grid_cells(grid), sb_grid_dofs(grid), ranks, "per rank",
+           "least", "mean", "most");
     for (int r = 0; r < PLAN_ROWS; r++)
         sb_say("%-27s %14.0f %14.0f %14.0f\n", rows[r].label, rows[r].spread.low, rows[r].spread.mean,
                rows[r].spread.high);
@@ -186,7 +184,7 @@ void sb_plan_print(const sb_problem *problem, const sb_plan *plan, int ranks) {
            2 * sizeof(double) * plan->ghost_dofs.mean * ranks / 1e6, plan->bytes.mean * ranks / 1e9);
 }
 
-void sb_plan_to_json(const sb_problem *problem, const sb_plan *plan, int ranks, json_t *object) {
+void sb_plan_to_json(const sb_problem *problem, const sb_grid *grid, const sb_plan *plan, int ranks, json_t *object) {
     plan_row rows[PLAN_ROWS];
     plan_rows(plan, rows);
     json_t *per_rank = json_object();
@@ -196,7 +194,7 @@ void sb_plan_to_json(const sb_problem *problem, const sb_plan *plan, int ranks, 
                                       sb_json_from_number(rows[r].spread.mean), "max",
                                       sb_json_from_number(rows[r].spread.high)));
     sb_json_set_number(object, "format_version", SB_FORMAT_VERSION);
-    describe_problem(problem, object);
+    describe_problem(problem, grid, object);
     sb_json_set_number(object, "ranks", ranks);
     sb_json_set_number(object, "imbalance", plan->cells.high / plan->cells.mean - 1);
     sb_json_set_number(object, "halo_bytes", 2 * sizeof(double) * plan->ghost_dofs.mean * ranks);

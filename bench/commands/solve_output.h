@@ -7,6 +7,7 @@
 
 typedef struct {
     const sb_problem *problem;
+    const sb_grid *grid;
     const sb_settings *settings;
     const sb_solution *solution;
     double seconds, peak_memory;
@@ -15,5 +16,5 @@ typedef struct {
 void sb_solve_print(const sb_solve_summary *summary);
 void sb_solve_to_json(const sb_solve_summary *summary, json_t *object);
 
-void sb_plan_print(const sb_problem *problem, const sb_plan *plan, int ranks);
-void sb_plan_to_json(const sb_problem *problem, const sb_plan *plan, int ranks, json_t *object);
+void sb_plan_print(const sb_problem *problem, const sb_grid *grid, const sb_plan *plan, int ranks);
+void sb_plan_to_json(const sb_problem *problem, const sb_grid *grid, const sb_plan *plan, int ranks, json_t *object);

@@ -92,7 +92,7 @@ static void print_results(const tournament *t, json_t *entries) {
 }
 
 static void compete(tournament *t, const sb_benchmark_list *list) {
-    sb_fixture *fixture = sb_fixture_create(sb_benchmark_select(list->items));
+    sb_fixture *fixture = sb_fixture_create(list->items->problem, sb_benchmark_grid(list->items));
     sb_contestant *all = sb_alloc(list->count, sizeof *all);
     for (int i = 0; i < list->count; i++)
         all[i] = (sb_contestant){.benchmark = &list->items[i], .fixture = fixture, .repetitions = t->rounds};

@@ -32,7 +32,7 @@ static sb_problem *open_once(sb_bodies *bodies, sb_recipe recipe, int copies, sb
     return problem;
 }
 
-sb_problem *sb_bodies_open(sb_bodies *bodies, sb_recipe recipe, sb_error *error) {
+const sb_problem *sb_bodies_open(sb_bodies *bodies, sb_recipe recipe, sb_error *error) {
     return open_once(bodies, recipe, AS_STATED, error);
 }
 
@@ -41,7 +41,7 @@ static double mismatch(double a, double b) {
     return fmax(a / b, b / a);
 }
 
-static sb_body nearest_refinement(sb_problem *problem, int degree, double dofs) {
+static sb_body nearest_refinement(const sb_problem *problem, int degree, double dofs) {
     sb_body body = {.problem = problem};
     while (body.refine < SB_MAX_REFINE) {
         const sb_body finer = {.problem = problem, .refine = body.refine + 1};
@@ -54,7 +54,7 @@ static sb_body nearest_refinement(sb_problem *problem, int degree, double dofs) 
 
 sb_body sb_bodies_fit(sb_bodies *bodies, sb_recipe recipe, int degree, double dofs) {
     sb_error error;
-    sb_problem *stated = sb_bodies_open(bodies, recipe, &error);
+    const sb_problem *stated = sb_bodies_open(bodies, recipe, &error);
     if (!sb_problem_can_be_lengthened(stated))
         return nearest_refinement(stated, degree, dofs);
     for (sb_body body = nearest_refinement(stated, degree, dofs * stated->copies);; body.refine--) {

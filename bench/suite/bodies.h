@@ -21,7 +21,7 @@ typedef struct {
 } sb_bodies;
 
 // All of this is collective. The problem as its recipe states it, or NULL after an error. It belongs to `bodies`.
-sb_problem *sb_bodies_open(sb_bodies *bodies, sb_recipe recipe, sb_error *error);
+const sb_problem *sb_bodies_open(sb_bodies *bodies, sb_recipe recipe, sb_error *error);
 
 // For a recipe that has been opened. Refinement multiplies the DoFs by 4 or 8, so a body that can be lengthened is
 // refined as often as leaves a whole number of copies within 25% of `dofs`. Any other gets the nearest refinement.

@@ -41,9 +41,9 @@ static sb_fixture *fixture_for(sb_group_run *group, const sb_benchmark *b) {
     for (int f = 0; f < group->n_fixtures; f++)
         if (serves(group->fixtures[f], b))
             return group->fixtures[f];
-    const sb_problem *problem = sb_benchmark_select(b);
-    sb_fixture *fixture =
-        b->part == SB_PART_IN_CACHE ? sb_fixture_create_on_each_rank(problem) : sb_fixture_create(problem);
+    const sb_grid grid = sb_benchmark_grid(b);
+    sb_fixture *fixture = b->part == SB_PART_IN_CACHE ? sb_fixture_create_on_each_rank(b->problem, grid)
+                                                      : sb_fixture_create(b->problem, grid);
     SB_APPEND(group->fixtures, group->n_fixtures, fixture);
     return fixture;
 }

@@ -45,7 +45,6 @@ static void verify(job *j) {
 }
 
 static void set_up(job *j, double cache_bytes) {
-    sb_benchmark_select(j->benchmark);
     j->state = j->family->setup(j->benchmark, j->fixture);
     j->warm = false;
     if (j->family->is_solve || !(cache_bytes > 0) || j->benchmark->part == SB_PART_IN_CACHE)
@@ -73,7 +72,6 @@ static void check_before_timing(job *j) {
 // A kernel that fits into the caches must find its data there, whatever ran before it.
 static void warm_up(void *context) {
     job *j = context;
-    sb_benchmark_select(j->benchmark);
     if (j->yields)
         sb_interleave_yield();
     if (!j->family->is_solve && !(j->streams && j->warm))

@@ -105,19 +105,19 @@ static json_t *outline_to_json(const sb_problem *problem, const outline *o) {
                      "faces", faces);
 }
 
-static void append_shape(sb_problem *problem, json_t *shapes) {
+static void append_shape(const sb_problem *problem, json_t *shapes) {
     outline o = {.outer = sb_alloc(problem->mesh->n_cells, 1)};
     int faces = find_outer_faces(problem->mesh, o.outer);
-    problem->degree = 2;
-    for (problem->refine = 0; 4 * faces <= WANTED_FACES && problem->refine < 2; problem->refine++)
+    sb_grid grid = sb_problem_grid_at(problem, 2, 0);
+    for (; 4 * faces <= WANTED_FACES && grid.refine < 2; grid.refine++)
         faces *= 4;
     o.n_points = faces <= FEW_FACES ? MOST_POINTS : MOST_POINTS / 2;
     const sb_settings settings = sb_settings_default(SB_SOLVER_GMG);
     const sb_observer observer = {.step = collect, .context = &o};
     sb_solution solution = {0};
     sb_error why_not;
-    if (faces <= MOST_FACES && sb_solve_check(sb_world(), problem, &settings, 0, &why_not) &&
-        sb_solve(sb_world(), problem, &settings, &observer, &solution, &why_not) && solution.converged)
+    if (faces <= MOST_FACES && sb_solve_check(sb_world(), problem, &grid, &settings, 0, &why_not) &&
+        sb_solve(sb_world(), problem, &grid, &settings, &observer, &solution, &why_not) && solution.converged)
         json_array_append_new(shapes, outline_to_json(problem, &o));
     sb_solution_clear(&solution);
     free(o.polygons);
@@ -143,7 +143,7 @@ bool sb_shape_write(sb_suite *suite, const char *folder, sb_error *error) {
     const char *const own[] = {suite->selection.problem, NULL};
     json_t *shapes = json_array();
     for (const char *const *name = *own ? own : shipped; *name; name++) {
-        sb_problem *problem = sb_bodies_open(&suite->bodies, (sb_recipe){.name = *name}, error);
+        const sb_problem *problem = sb_bodies_open(&suite->bodies, (sb_recipe){.name = *name}, error);
         if (problem)
             append_shape(problem, shapes);
     }

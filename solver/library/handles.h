@@ -35,7 +35,8 @@ typedef struct {
 
 struct strainbench_solver {
     strainbench_problem *parent;
-    sb_problem problem; // a copy with this solver's degree, refinement and steps; its arrays are the parent's
+    const sb_problem *problem; // the parent's
+    sb_grid grid;
     sb_settings settings;
     sb_space *space;
     sb_location *probes;
@@ -43,8 +44,8 @@ struct strainbench_solver {
     sb_newton_parts *parts; // likewise
 };
 
-// The problem and the settings, as the options have them now.
-void sb_library_apply_options(const strainbench_problem *handle, sb_problem *problem, sb_settings *settings);
+// The grid and the settings, as the options have them now.
+void sb_library_apply_options(const strainbench_problem *handle, sb_grid *grid, sb_settings *settings);
 
 void sb_newton_parts_destroy(sb_newton_parts *parts);
 

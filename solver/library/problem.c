@@ -176,13 +176,13 @@ strainbench_status strainbench_problem_set(strainbench_problem *problem, const c
     return sb_call_end_checked(&call, ok);
 }
 
-void sb_library_apply_options(const strainbench_problem *handle, sb_problem *problem, sb_settings *settings) {
+void sb_library_apply_options(const strainbench_problem *handle, sb_grid *grid, sb_settings *settings) {
     const sb_library_options *o = &handle->options;
-    *problem = *handle->problem;
-    problem->degree = o->degree < 0 ? problem->degree : o->degree;
-    problem->refine = o->refine < 0 ? problem->refine : o->refine;
-    problem->steps = o->steps < 0 ? problem->steps : o->steps;
+    *grid = sb_problem_grid(handle->problem);
+    grid->degree = o->degree < 0 ? grid->degree : o->degree;
+    grid->refine = o->refine < 0 ? grid->refine : o->refine;
     *settings = sb_settings_default(o->solver);
+    settings->steps = SB_MAX(o->steps, 0);
     settings->escalate = true;
     settings->variant = o->variant;
     settings->bandwidth_per_core = 1e9 * o->gigabytes_per_core;

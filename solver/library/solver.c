@@ -12,11 +12,11 @@ static const char NO_SOLVER[] = "the solver is NULL";
 
 static bool set_up(strainbench_solver *solver, sb_error *error) {
     const sb_team *team = &solver->parent->team;
-    const sb_problem *problem = &solver->problem;
-    sb_settings_choose_variants(team, problem, &solver->settings);
-    if (!sb_solve_check(team, problem, &solver->settings, 0, error))
+    const sb_problem *problem = solver->problem;
+    sb_settings_choose_variants(team, problem, &solver->grid, &solver->settings);
+    if (!sb_solve_check(team, problem, &solver->grid, &solver->settings, 0, error))
         return false;
-    solver->space = sb_space_create(team, problem, sb_problem_grid(problem), NULL, NULL);
+    solver->space = sb_space_create(team, problem, solver->grid, NULL, NULL);
     solver->probes = sb_alloc(problem->n_probes, sizeof *solver->probes);
     for (int p = 0; p < problem->n_probes; p++)
         if (!sb_probe_locate(solver->space, problem->probes[p].point, &solver->probes[p]))
@@ -44,8 +44,9 @@ strainbench_status strainbench_solver_create(strainbench_problem *problem, strai
     sb_call call = sb_call_begin(&problem->team);
     strainbench_solver *made = sb_alloc(1, sizeof *made);
     made->parent = problem;
+    made->problem = problem->problem;
     problem->references++;
-    sb_library_apply_options(problem, &made->problem, &made->settings);
+    sb_library_apply_options(problem, &made->grid, &made->settings);
     sb_petsc_borrow();
     if (set_up(made, &call.error))
         *solver = made;
@@ -96,7 +97,7 @@ strainbench_status strainbench_solve(strainbench_solver *solver) {
     if (!solver)
         return sb_call_refuse(NO_SOLVER);
     sb_call call = sb_call_begin(solver->space->team);
-    const int steps = solver->problem.steps;
+    const int steps = sb_load_steps(solver->problem, &solver->settings);
     strainbench_status status = STRAINBENCH_OK;
     for (int step = 1; step <= steps && status == STRAINBENCH_OK; step++) {
         const double load = (double)step / steps;
@@ -126,7 +127,7 @@ bool sb_library_check_load(const strainbench_solver *solver, double load, sb_cal
     sb_team_max_each(solver->space->team, extremes, 2);
     if (extremes[0] != -extremes[1])
         return SB_FAIL(&call->error, "the load must be one finite number on all ranks");
-    return fabs(load) * sb_problem_largest_rotation(&solver->problem) <= SB_MAX_DEGREES ||
+    return fabs(load) * sb_problem_largest_rotation(solver->problem) <= SB_MAX_DEGREES ||
            SB_FAIL(&call->error, "a load of %g would turn a boundary by more than %d degrees", load, SB_MAX_DEGREES);
 }
 
@@ -166,9 +167,9 @@ static int find_section(const strainbench_solver *solver, const char *kind,
                         const char *(*name_of)(const sb_problem *, int), const char *name, sb_error *error) {
     char list[400] = "";
     int found = -1;
-    for (int s = 0; name_of(&solver->problem, s); s++) {
-        sb_list_append(list, sizeof list, name_of(&solver->problem, s));
-        if (name && strcmp(name, name_of(&solver->problem, s)) == 0)
+    for (int s = 0; name_of(solver->problem, s); s++) {
+        sb_list_append(list, sizeof list, name_of(solver->problem, s));
+        if (name && strcmp(name, name_of(solver->problem, s)) == 0)
             found = s;
     }
     if (found < 0)
@@ -189,7 +190,7 @@ strainbench_status strainbench_probe(strainbench_solver *solver, const char *nam
 
 // Returns the strain energy. With a boundary's index, `force` gets its reaction.
 static double evaluate_forces(strainbench_solver *solver, int boundary, double *force) {
-    double(*reactions)[3] = sb_alloc(solver->problem.n_boundaries, sizeof *reactions);
+    double(*reactions)[3] = sb_alloc(solver->problem->n_boundaries, sizeof *reactions);
     const double energy = sb_stepper_reactions(stepper_of(solver), reactions);
     if (force)
         memcpy(force, reactions[boundary], sizeof *reactions);

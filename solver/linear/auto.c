@@ -13,32 +13,35 @@ const char *sb_variant_reason_name(sb_variant_reason reason) {
     return names[reason];
 }
 
-static sb_variant_reason find_bandwidth(const sb_team *team, const sb_problem *problem, sb_settings *settings) {
+static sb_variant_reason find_bandwidth(const sb_team *team, const sb_problem *problem, const sb_grid *grid,
+                                        sb_settings *settings) {
     const double typical = 4e9; // of a full server, should the node give no reading
     if (settings->bandwidth_per_core > 0)
         return SB_REASON_ASSUMED;
-    if (sb_tangent_fits_caches(problem, settings->level_precision, sb_team_sum(team, team->threads)))
+    if (sb_tangent_fits_caches(problem, grid, settings->level_precision, sb_team_sum(team, team->threads)))
         return SB_REASON_CACHES;
     const double measured = sb_measure_bandwidth(team);
     settings->bandwidth_per_core = measured > 0 ? measured : typical;
     return measured > 0 ? SB_REASON_MEASURED : SB_REASON_ASSUMED;
 }
 
-static sb_variant fastest(const sb_team *team, const sb_problem *problem, const sb_settings *settings,
+static sb_variant fastest(const sb_team *team, const sb_problem *problem, int degree, const sb_settings *settings,
                           sb_precision precision) {
     if (settings->variant_reason == SB_REASON_MEASURED)
-        return sb_variant_by_measurement(team, problem, precision, settings->bandwidth_per_core);
+        return sb_variant_by_measurement(team, problem, degree, precision, settings->bandwidth_per_core);
     const bool in_caches = settings->variant_reason == SB_REASON_CACHES;
-    return sb_variant_by_model(problem, precision, in_caches ? SB_CACHE_BANDWIDTH : settings->bandwidth_per_core);
+    return sb_variant_by_model(problem, degree, precision,
+                               in_caches ? SB_CACHE_BANDWIDTH : settings->bandwidth_per_core);
 }
 
-void sb_settings_choose_variants(const sb_team *team, const sb_problem *problem, sb_settings *settings) {
+void sb_settings_choose_variants(const sb_team *team, const sb_problem *problem, const sb_grid *grid,
+                                 sb_settings *settings) {
     if (settings->variant != SB_VARIANT_AUTO || !sb_solver_is_matrix_free(settings->solver)) {
         settings->level_variant = sb_settings_level_variant(settings);
         return;
     }
-    settings->variant_reason = find_bandwidth(team, problem, settings);
-    settings->level_variant = fastest(team, problem, settings, settings->level_precision);
-    settings->variant =
-        sb_settings_share_tangent(settings) ? settings->level_variant : fastest(team, problem, settings, SB_DOUBLE);
+    settings->variant_reason = find_bandwidth(team, problem, grid, settings);
+    settings->level_variant = fastest(team, problem, grid->degree, settings, settings->level_precision);
+    settings->variant = sb_settings_share_tangent(settings) ? settings->level_variant
+                                                            : fastest(team, problem, grid->degree, settings, SB_DOUBLE);
 }

@@ -87,7 +87,7 @@ void sb_flexible_use_double(sb_flexible *flexible) {
     const sb_space *space = flexible->space;
     if (flexible->precision == SB_DOUBLE)
         return;
-    const double unknowns = space->global_dofs + sb_pressure_dofs(space->problem);
+    const double unknowns = space->global_dofs + sb_pressure_dofs(space->problem, &space->grid);
     const double bases = (2 * SB_GMRES_RESTART + 1) * unknowns * sizeof(float);
     const double cache = flexible->k ? sb_linearization_cache_bytes(flexible->k) : 0;
     if (sb_team_has_room(space->team, (bases + cache) / space->team->ranks, &(sb_error){{0}}))

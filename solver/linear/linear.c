@@ -38,11 +38,11 @@ struct sb_linear {
 };
 
 // A bit for each degree of the solve's levels.
-static unsigned needed_degrees(const sb_problem *problem, const sb_settings *settings) {
-    unsigned degrees = 1U << problem->degree;
+static unsigned needed_degrees(const sb_grid *grid, const sb_settings *settings) {
+    unsigned degrees = 1U << grid->degree;
     if (sb_solver_is_matrix_free(settings->solver)) {
         sb_hierarchy hierarchy;
-        sb_hierarchy_init(&hierarchy, sb_problem_grid(problem), settings);
+        sb_hierarchy_init(&hierarchy, *grid, settings);
         for (int l = 0; l < hierarchy.n_levels; l++)
             degrees |= 1U << hierarchy.grids[l].degree;
         sb_hierarchy_clear(&hierarchy);
@@ -50,10 +50,10 @@ static unsigned needed_degrees(const sb_problem *problem, const sb_settings *set
     return degrees;
 }
 
-bool sb_linear_check(const sb_problem *problem, const sb_settings *settings, sb_error *error) {
-    if (!sb_variant_check(settings->variant, problem, error))
+bool sb_linear_check(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, sb_error *error) {
+    if (!sb_variant_check(settings->variant, problem, grid->degree, error))
         return false;
-    const unsigned needed = needed_degrees(problem, settings);
+    const unsigned needed = needed_degrees(grid, settings);
     char list[2 * SB_MAX_DEGREE + 1] = "";
     char *end = list;
     int missing = 0;
@@ -67,7 +67,7 @@ bool sb_linear_check(const sb_problem *problem, const sb_settings *settings, sb_
     }
     return !missing ||
            SB_FAIL(error, "this build has no solver for degree %d%s: build with make DEGREES=\"%s\"", missing,
-                   missing < problem->degree ? ", which the coarser levels of multigrid need" : "", list + 1);
+                   missing < grid->degree ? ", which the coarser levels of multigrid need" : "", list + 1);
 }
 
 bool sb_linear_needs_gmres(const sb_problem *problem) {
@@ -78,7 +78,7 @@ sb_linear *sb_linear_create(const sb_space *space, const sb_settings *settings) 
     sb_linear *linear = sb_alloc(1, sizeof *linear);
     linear->space = space;
     linear->settings = *settings;
-    sb_settings_choose_variants(space->team, space->problem, &linear->settings);
+    sb_settings_choose_variants(space->team, space->problem, &space->grid, &linear->settings);
     linear->load = 1;
     linear->patience = settings->escalate && settings->solver == SB_SOLVER_GMG ? SHORT_PATIENCE : LONG_PATIENCE;
     if (space->problem->formulation == SB_FORMULATION_MIXED)

@@ -16,7 +16,7 @@ typedef struct {
 } sb_failure;
 
 // Whether the tangent variant can run the problem's materials, and this build has the degree of each multigrid level.
-bool sb_linear_check(const sb_problem *problem, const sb_settings *settings, sb_error *error);
+bool sb_linear_check(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, sb_error *error);
 
 // CG needs a tangent that is symmetric and has no pressure among its unknowns.
 bool sb_linear_needs_gmres(const sb_problem *problem);

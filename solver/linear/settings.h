@@ -23,6 +23,7 @@ typedef struct {
     double bandwidth_per_core; // in bytes per second, for SB_VARIANT_AUTO to go by; 0 to have it measured
     sb_variant_reason variant_reason;
 
+    int steps; // of the load, or 0 for the problem's own
     bool exact_newton;
     double residual_tolerance;                    // of the step's load increment
     double update_tolerance;                      // of the displacement

@@ -35,6 +35,11 @@ bool sb_grid_is_representable(const sb_grid *grid);
 double sb_grid_cells(const sb_grid *grid);
 double sb_grid_nodes(const sb_grid *grid);
 
+// Of the displacement.
+static inline double sb_grid_dofs(const sb_grid *grid) {
+    return grid->mesh->dim * sb_grid_nodes(grid);
+}
+
 sb_count sb_grid_position(const sb_grid *grid, sb_cell cell);
 sb_cell sb_grid_finest_cell(const sb_grid *grid, sb_count position);
 

@@ -6,10 +6,9 @@
 #include "solver/operator/matrix.h"
 
 // Beside those of the displacement.
-static inline double sb_pressure_dofs(const sb_problem *problem) {
-    const sb_grid grid = sb_problem_grid(problem);
+static inline double sb_pressure_dofs(const sb_problem *problem, const sb_grid *grid) {
     const bool mixed = problem->formulation == SB_FORMULATION_MIXED;
-    return mixed ? sb_grid_cells(&grid) * sb_pressure_modes(problem->mesh->dim, problem->degree) : 0;
+    return mixed ? sb_grid_cells(grid) * sb_pressure_modes(problem->mesh->dim, grid->degree) : 0;
 }
 
 // The derivative of the energy at u by all the unknowns, prescribed or not. Brings the ghosts of u up to date.

@@ -6,7 +6,7 @@
 #include "solver/space/vector.h"
 
 sb_tangent *sb_tangent_create(const sb_space *space, sb_variant variant, sb_precision precision) {
-    variant = sb_variant_resolve(variant, space->problem);
+    variant = sb_variant_resolve(variant, space->problem, space->grid.degree);
     const sb_tangent_kernel *kernel = sb_tangent_kernel_for(space->problem, variant, space->grid.degree, precision);
     if (!kernel)
         sb_abort("this build leaves out the tangent %s at degree %d", sb_variant_name(variant), space->grid.degree);

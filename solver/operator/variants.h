@@ -16,17 +16,17 @@ const sb_tangent_kernel *sb_tangent_kernel_for(const sb_problem *problem, sb_var
                                                sb_precision precision);
 
 // Whether the variant can run the problem's materials and cells.
-bool sb_variant_check(sb_variant variant, const sb_problem *problem, sb_error *error);
+bool sb_variant_check(sb_variant variant, const sb_problem *problem, int degree, sb_error *error);
 
 // The fastest variant at that bandwidth per core, with c from its count of flops. The same in every run.
-sb_variant sb_variant_by_model(const sb_problem *problem, sb_precision precision, double bandwidth);
+sb_variant sb_variant_by_model(const sb_problem *problem, int degree, sb_precision precision, double bandwidth);
 
 // Collective: the same with c measured on this node.
-sb_variant sb_variant_by_measurement(const sb_team *team, const sb_problem *problem, sb_precision precision,
+sb_variant sb_variant_by_measurement(const sb_team *team, const sb_problem *problem, int degree, sb_precision precision,
                                      double bandwidth);
 
 // Whether each core's share of the tangent is so small that the memory's bandwidth does not matter.
-bool sb_tangent_fits_caches(const sb_problem *problem, sb_precision precision, double cores);
+bool sb_tangent_fits_caches(const sb_problem *problem, const sb_grid *grid, sb_precision precision, double cores);
 
 // `variant`, or for SB_VARIANT_AUTO the fastest at SB_CACHE_BANDWIDTH.
-sb_variant sb_variant_resolve(sb_variant variant, const sb_problem *problem);
+sb_variant sb_variant_resolve(sb_variant variant, const sb_problem *problem, int degree);

@@ -1,4 +1,4 @@
-// A boundary value problem, as a problem file states it.
+// A boundary value problem, as a problem file states it. Nothing changes a problem once it has been read and bound.
 #pragma once
 
 #include "kernels/laws/material.h"
@@ -54,7 +54,7 @@ typedef struct {
     bool corners_only; // geometry = straight
     int copies;        // of a built-in body, end to end
     int mesh_line;
-    int degree, refine, steps;
+    int degree, refine, steps; // the file's; a solve takes its own from its grid and its settings
     sb_formulation formulation;
     bool names_formulation;
     int n_regions, n_boundaries, n_probes;
@@ -76,13 +76,13 @@ typedef struct {
 // Collective, over the team that loaded its mesh.
 void sb_problem_destroy(sb_problem *problem);
 
-static inline sb_grid sb_problem_grid(const sb_problem *problem) {
-    return (sb_grid){problem->mesh, problem->refine, problem->degree, NULL};
+static inline sb_grid sb_problem_grid_at(const sb_problem *problem, int degree, int refine) {
+    return (sb_grid){.mesh = problem->mesh, .refine = refine, .degree = degree};
 }
 
-static inline double sb_problem_dofs(const sb_problem *problem) {
-    const sb_grid grid = sb_problem_grid(problem);
-    return problem->mesh->dim * sb_grid_nodes(&grid);
+// The grid that the file asks for.
+static inline sb_grid sb_problem_grid(const sb_problem *problem) {
+    return sb_problem_grid_at(problem, problem->degree, problem->refine);
 }
 
 // The narrowest class that has the laws of all regions.
