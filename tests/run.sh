@@ -45,20 +45,27 @@ unit_tests() { # LABEL COMMAND...
 }
 
 # The roofs and a small run, which several tests start from.
+export sample=$scratch/sample
 make_sample() {
     "$build/strainbench" machine --out "$scratch/sample" &&
         "$build/strainbench" bench --size gate --refine 1 --filter '/2d/p2|^(tangent/tensor|spmv|read|sum|quad).*/p2' --out "$scratch/sample"
+}
+
+# Whether the test, or a helper in its file, names the sample.
+uses_sample() { # FILE NAME
+    sed "/^$2()/,/^}/p; /^test_/,/^}/d" "$1" | grep '[$]sample' >/dev/null
 }
 
 unit_tests "unit tests on 1 rank" "$build/unit-tests"
 default_launcher 3
 unit_tests "unit tests on 3 ranks" env OMP_NUM_THREADS=1 "${launcher[@]}" "$build/unit-tests" grid operators transfer papi team mixed pressure auto library
 
-export sample=$scratch/sample
-make_sample >"$scratch/log" 2>&1 || cat "$scratch/log"
 for file in tests/cli/*.sh; do
     while read -r name; do
         [[ $file:$name =~ $only ]] || continue
+        if [[ ! -d $sample ]] && uses_sample "$file" "$name"; then
+            make_sample >"$scratch/log" 2>&1 || cat "$scratch/log"
+        fi
         folder=$scratch/$name
         mkdir "$folder"
         start=$SECONDS
