@@ -5,10 +5,23 @@ include make/config.mk
 # These goals run programs, for minutes or hours. They build through further calls of make.
 RUNS := help bench scaling peers regress check-model test test-builds fuzz
 
-# These variables go to their scripts, and change nothing in the build.
-RUN_SETTINGS := SIZE OUT FILTER RANKS THREADS COUNTERS PAPI_EVENTS PROBLEM RESUME HISTORY SPEEDUP REFINE MPIEXEC BENCH_FLAGS \
-    DOFS_PER_CORE BASE THRESHOLD TIME_LIMIT FUZZ_SECONDS
+# The variables that each of these goals reads. They go to its script, and change nothing in the build.
+READS_bench := SIZE OUT FILTER RANKS THREADS COUNTERS PAPI_EVENTS PROBLEM RESUME HISTORY SPEEDUP REFINE MPIEXEC \
+    BENCH_FLAGS DOFS_PER_CORE
+READS_scaling := SIZE OUT RANKS THREADS PROBLEM RESUME REFINE MPIEXEC
+READS_peers := SIZE OUT FILTER RANKS MPIEXEC DOFS_PER_CORE
+READS_regress := BASE SIZE OUT FILTER THRESHOLD TIME_LIMIT
+READS_fuzz := FUZZ_SECONDS
+RUN_SETTINGS := $(sort $(foreach goal,$(RUNS),$(READS_$(goal))))
 export $(RUN_SETTINGS) MAKE
+
+# A variable on the command line that no goal reads gets a warning, from the outermost make alone.
+GOALS := $(or $(MAKECMDGOALS),all)
+UNREAD := $(filter-out $(foreach goal,$(GOALS),$(READS_$(goal))),$(RUN_SETTINGS))
+ifeq ($(MAKELEVEL),0)
+$(foreach name,$(UNREAD),$(if $(filter command,$(origin $(name))), \
+    $(shell echo 'strainbench: warning: make $(GOALS) ignores $(name)' >&2)))
+endif
 
 # Make would expand a `$` in these, as at the end of a regular expression.
 override FILTER := $(value FILTER)
@@ -17,7 +30,7 @@ override FILTER := $(value FILTER)
 .PHONY: $(RUNS)
 
 # All other goals are passed on to a make that holds a lock, so that jobs that share a checkout build one after another.
-BUILD_GOALS := $(filter-out $(RUNS),$(or $(MAKECMDGOALS),all))
+BUILD_GOALS := $(filter-out $(RUNS),$(GOALS))
 ifdef STRAINBENCH_BUILD_LOCKED
 include make/build.mk
 include make/library.mk
