@@ -2,6 +2,7 @@
 #pragma once
 
 #include "harness/likwid/output.h"
+#include "roofline/model/work.h"
 #include "roofline/report/document.h"
 #include "roofline/report/run.h"
 
@@ -36,11 +37,7 @@ void sb_report_figure_cell(sb_report *report, sb_figure figure);
 sb_figure sb_mega_rate(const sb_record *record);
 sb_figure sb_mega_rate_per_core(const sb_record *record);
 
-typedef struct {
-    double share;      // of the speed that the roofs allow; NaN without a record, a model or the roofs
-    const char *limit; // "bandwidth" or "peak flops" if the kernel is near that bound, or else "neither"
-} sb_bound;
-
+sb_roofs sb_report_roofs(const sb_report *report);
 sb_bound sb_report_bound(const sb_report *report, const sb_record *record);
 
 // Two cells: the share of the bound, and the limit.
