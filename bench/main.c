@@ -26,6 +26,7 @@ static const struct {
      .about = "say what this node can measure, and how to mend the rest",
      .run = sb_command_doctor,
      .parallel = true},
+    {.name = "folder", .about = "make the folder for a run", .run = sb_command_folder, .never_mpi = true},
     {.name = "markers",
      .about = "run one marked region, to try LIKWID on",
      .run = sb_command_markers,

@@ -12,7 +12,7 @@ whole_number() { # NAME VALUE
     [[ $2 =~ ^[1-9][0-9]*$ ]] || fail "$1 must be a positive whole number, not '$2'"
 }
 
-# It lies in the checkout, which all nodes of a job see.
+# The scratch folder lies in the checkout, which all nodes of a job see.
 mkdir -p build
 scratch=$(mktemp -d build/scratch.XXXXXX)
 mkdir "$scratch/bin"
@@ -45,49 +45,21 @@ launch() {
     STRAINBENCH_RANKS=$ranks OMP_NUM_THREADS=$threads "${launcher[@]}" "$@" </dev/null
 }
 
-# Sets `out` to that folder, and keeps other runs out of it.
-take_folder() {
-    out=$1
-    mkdir -p -- "$out" 2>/dev/null || true
-    [[ -d $out && -w $out ]] || fail "cannot write into the folder $out"
+# Sets `out` to the folder that OUT names, or else to a new one, and keeps other runs out of it until the script ends.
+new_run_folder() {
+    out=$("$strainbench" folder ${OUT:+--out "$OUT"} "$@") || exit 2
     try_lock "$out/.lock" || fail "another run is writing into $out: give each job an OUT= of its own"
     folder_lock=$out/.lock
 }
 
-# Takes OUT, or a new folder under results/, which results/latest then points at.
-new_run_folder() {
-    if [[ -n ${OUT:-} ]]; then
-        take_folder "$OUT"
-        return
-    fi
-    local stamp name count=1
-    stamp=$(date +%Y%m%d-%H%M%S)
-    name=$stamp
-    # Of the jobs that start in the same second, one alone succeeds in making each name.
-    until mkdir -p results 2>/dev/null && mkdir "results/$name" 2>/dev/null; do
-        [[ -e results/$name ]] || fail "cannot write into the folder results"
-        count=$((count + 1))
-        name=$stamp-$count
-    done
-    take_folder "results/$name"
-    ln -sfn "$name" results/latest
-}
-
-# The same, but the latest run's folder if there is one. It goes by its own name, since another job may move the link.
+# The same, but without OUT it takes the latest run's folder if there is one.
 latest_run_folder() {
-    if [[ -z ${OUT:-} && -d results/latest ]]; then
-        take_folder "$(realpath --relative-base=. results/latest)"
-    else
-        new_run_folder
-    fi
+    new_run_folder --latest
 }
 
-# Renames those of an earlier run's files in `out` to *.bak, so that they are not reported as this run's.
+# set_aside NAME...: renames an earlier run's files in `out` to NAME.bak.
 set_aside() {
-    local name
-    for name in "$@"; do
-        [[ ! -e $out/$name ]] || { rm -rf "${out:?}/$name.bak" && mv "$out/$name" "$out/$name.bak"; }
-    done
+    "$strainbench" folder --out "$out" "${@/#/--set-aside=}" >/dev/null
 }
 
 # Runs a command, and remembers the worst failure in `status`, so that what did work still gets its report.

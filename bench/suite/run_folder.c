@@ -1,6 +1,8 @@
 #include "bench/suite/run_folder.h"
 
 #include <errno.h>
+#include <ftw.h>
+#include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <time.h>
@@ -13,6 +15,18 @@
 #include "harness/gbench.h"
 #include "harness/results.h"
 
+static const char LATEST[] = "results/latest";
+
+// The link is replaced in one step, so that another job never finds it missing.
+static void point_latest_at(const char *folder) {
+    char *link = sb_format("%s/latest.tmp", folder);
+    if (symlink(strrchr(folder, '/') + 1, link) != 0 || rename(link, LATEST) != 0)
+        sb_warn("warning: cannot point %s at %s: %s", LATEST, folder, strerror(errno));
+    unlink(link);
+    free(link);
+}
+
+// Of the jobs that start in the same second, one alone succeeds in making each name.
 static char *make_new_folder(sb_error *error) {
     if (!sb_folder_prepare("results", error))
         return NULL;
@@ -22,9 +36,7 @@ static char *make_new_folder(sb_error *error) {
     for (int n = 1;; n++) {
         char *folder = sb_format(n == 1 ? "results/%s" : "results/%s-%d", stamp, n);
         if (mkdir(folder, 0777) == 0) {
-            unlink("results/latest");
-            if (symlink(folder + strlen("results/"), "results/latest") != 0)
-                sb_warn("warning: cannot point results/latest at %s: %s", folder, strerror(errno));
+            point_latest_at(folder);
             return folder;
         }
         free(folder);
@@ -33,6 +45,42 @@ static char *make_new_folder(sb_error *error) {
             return NULL;
         }
     }
+}
+
+// The folder's own name, since another job may move the link.
+static char *latest_folder(void) {
+    char target[PATH_MAX] = "";
+    const bool is_link = readlink(LATEST, target, sizeof target - 1) > 0;
+    return is_link ? sb_path_beside(LATEST, target) : sb_format("%s", LATEST);
+}
+
+char *sb_run_folder(const char *named, bool prefer_latest, sb_error *error) {
+    if (!named && !(prefer_latest && sb_is_folder(LATEST)))
+        return make_new_folder(error);
+    char *folder = named ? sb_format("%s", named) : latest_folder();
+    if (sb_folder_prepare(folder, error))
+        return folder;
+    free(folder);
+    return NULL;
+}
+
+static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *position) {
+    (void)status;
+    (void)type;
+    (void)position;
+    return remove(path);
+}
+
+bool sb_run_set_aside(const char *path, sb_error *error) {
+    enum { OPEN_FOLDERS = 16 };
+    if (!sb_file_exists(path))
+        return true;
+    char *backup = sb_format("%s.bak", path);
+    nftw(backup, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS); // if that fails, so does the renaming
+    const bool ok =
+        rename(path, backup) == 0 || SB_FAIL(error, "cannot keep the earlier run as %s: %s", backup, strerror(errno));
+    free(backup);
+    return ok;
 }
 
 // The first setting in which two runs' contexts differ, or NULL if their times can stand in one file.
@@ -50,14 +98,6 @@ static const char *first_difference(const json_t *context, const json_t *other) 
     return NULL;
 }
 
-static bool set_aside(const char *path, sb_error *error) {
-    char *backup = sb_format("%s.bak", path);
-    const bool ok =
-        rename(path, backup) == 0 || SB_FAIL(error, "cannot keep the earlier run as %s: %s", backup, strerror(errno));
-    free(backup);
-    return ok;
-}
-
 bool sb_run_inherit(const char *path, const json_t *context, json_t *entries, sb_error *error) {
     if (!sb_file_exists(path))
         return true;
@@ -70,7 +110,7 @@ bool sb_run_inherit(const char *path, const json_t *context, json_t *entries, sb
     else
         json_array_extend(entries, json_object_get(old->root, "benchmarks"));
     sb_results_destroy(old);
-    return !difference || set_aside(path, error);
+    return !difference || sb_run_set_aside(path, error);
 }
 
 static bool take_over(sb_run *run, const sb_results *old, sb_error *error) {
@@ -86,10 +126,10 @@ static bool take_over(sb_run *run, const sb_results *old, sb_error *error) {
 }
 
 static bool open_here(sb_run *run, const char *folder, bool resume, sb_error *error) {
-    run->folder = folder ? sb_format("%s", folder) : resume ? sb_format("results/latest") : make_new_folder(error);
-    if (resume && !folder && !sb_is_folder(run->folder))
-        return SB_FAIL(error, "there is no results/latest to resume: name the run's folder with --out");
-    if (!run->folder || !sb_folder_prepare(run->folder, error))
+    if (resume && !folder && !sb_is_folder(LATEST))
+        return SB_FAIL(error, "there is no %s to resume: name the run's folder with --out", LATEST);
+    run->folder = sb_run_folder(folder, resume, error);
+    if (!run->folder)
         return false;
     char *path = sb_format("%s/benchmarks.json", run->folder);
     bool ok = sb_file_check_writable(path, error);
@@ -99,8 +139,8 @@ static bool open_here(sb_run *run, const char *folder, bool resume, sb_error *er
         sb_results *old = sb_results_read(path, error);
         ok = old && take_over(run, old, error);
         sb_results_destroy(old);
-    } else if (ok && sb_file_exists(path)) {
-        ok = set_aside(path, error);
+    } else if (ok) {
+        ok = sb_run_set_aside(path, error);
     }
     free(path);
     return ok;

@@ -4,15 +4,21 @@
 
 #include "harness/pinning.h"
 
+// The folder to write into, ready for use: the named one, or with `prefer_latest` the latest run's if there is one, or
+// else a new one under results/, at which results/latest then points. The caller frees the name.
+char *sb_run_folder(const char *named, bool prefer_latest, sb_error *error);
+
+// Renames an earlier run's file or folder to PATH.bak, if it exists, so that it is not reported as this run's.
+bool sb_run_set_aside(const char *path, sb_error *error);
+
 typedef struct {
     char *folder;
     json_t *root, *context, *entries;
 } sb_run;
 
-// Collective. Without `folder`, makes a new one under results/ and points results/latest at it. `settings` go into the
-// context, and their reference is taken over. With `resume`, keeps the passed benchmarks of a run that is there already
-// and was made in the same way; otherwise that run's file becomes benchmarks.json.bak. With a "round" in the settings,
-// keeps all of a run that has the same one.
+// Collective. `folder` may be NULL, as for sb_run_folder. `settings` go into the context, and their reference is taken
+// over. With `resume`, keeps the passed benchmarks of an earlier run that was made in the same way; otherwise that
+// run's file is set aside. With a "round" in the settings, keeps all benchmarks of an earlier run of that round.
 bool sb_run_open(sb_run *run, const char *folder, bool resume, const sb_binding *binding, json_t *settings,
                  sb_error *error);
 

@@ -6,15 +6,28 @@ tiny=(SIZE=gate 'FILTER=^read_write/2d/p2$' RANKS=1 THREADS=1 BENCH_FLAGS=--benc
 test_jobs_that_start_together_build_once_and_get_a_folder_each() {
     copy_checkout
     rm checkout/build/*/{strainbench,link,build_stamp.h,base/text.o}
-    mkdir bin
-    printf '#!/bin/sh\necho 20300101-120000\n' >bin/date
-    chmod +x bin/date
-    PATH=$PWD/bin:$PATH make_here bench "${tiny[@]}" V=1 >first 2>&1 &
-    PATH=$PWD/bin:$PATH make_here bench "${tiny[@]}" V=1 >second 2>&1
+    make_here bench "${tiny[@]}" V=1 >first 2>&1 &
+    make_here bench "${tiny[@]}" V=1 >second 2>&1
     wait $!
     [[ $(cat first second | grep -c -- '-c base/text.c') == 1 ]]
-    holds 'length == 2 and all(.context.complete)' checkout/results/20300101-120000{,-2}/benchmarks.json
+    holds 'length == 2 and all(.context.complete)' checkout/results/[0-9]*/benchmarks.json
     [[ -s checkout/results/latest/report.md && -z $(find checkout -name 'scratch.*' -o -name .lock) ]]
+}
+
+test_folders_made_in_one_second_differ_and_the_latest_goes_by_its_own_name() {
+    seq 8 | xargs -P 8 -I{} strainbench folder >folders
+    [[ $(sort -u folders | wc -l) == 8 && -z $(find results -mindepth 2) ]]
+    grep -qx "$(strainbench folder --latest)" folders
+    [[ $(strainbench folder --latest) -ef results/latest && $(strainbench folder --latest --out a/b) == a/b && -d a/b ]]
+}
+
+test_what_is_set_aside_replaces_the_backup_before_it() {
+    mkdir -p run/scaling/new run/scaling.bak/old kept
+    touch run/machine.json kept/file
+    ln -s ../../kept run/scaling.bak/link
+    strainbench folder --out run --set-aside scaling --set-aside machine.json --set-aside absent
+    [[ $(echo run/* run/*/* kept/*) == 'run/machine.json.bak run/scaling.bak run/scaling.bak/new kept/file' ]]
+    refused 'within the folder' strainbench folder --out run --set-aside ../kept
 }
 
 test_a_folder_in_use_is_left_alone() {
