@@ -2,7 +2,15 @@
 // doubt.
 #pragma once
 
-#include "harness/likwid/totals.h"
+#include "harness/likwid/count.h"
+#include "harness/likwid/rate.h"
+
+// What is known of the run that was counted. Zero, or NULL, stands for unknown.
+typedef struct {
+    const char *cpu_model;
+    int threads; // of all ranks
+    int nodes, sockets, numa_nodes_per_socket;
+} sb_likwid_run;
 
 // The traffic in one set of channels, gathered over ranks and hosts.
 typedef struct {

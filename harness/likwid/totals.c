@@ -1,11 +1,8 @@
 #include "harness/likwid/totals.h"
 
 #include <math.h>
-#include <stdarg.h>
-#include <stdio.h>
 
 #include "base/memory.h"
-#include "harness/likwid/faults.h"
 
 // Stands for a quantity where all counts are wanted, whatever they measure.
 #define ANYTHING SB_LIKWID_QUANTITIES
@@ -17,19 +14,6 @@ typedef struct {
     const char *cpu; // as any of the counts or else the run describes it
     sb_likwid_totals totals;
 } summation;
-
-void sb_likwid_doubt(sb_likwid_rate *rate, const char *format, ...) {
-    if (*rate->doubt)
-        return;
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(rate->doubt, sizeof rate->doubt, format, arguments);
-    va_end(arguments);
-}
-
-double sb_likwid_believed(const sb_likwid_rate *rate) {
-    return *rate->doubt ? NAN : rate->per_second;
-}
 
 static bool counted_something(const sb_likwid_thread *thread, sb_likwid_quantity quantity) {
     return quantity != ANYTHING && !isnan(thread->rates[quantity]) && thread->rates[quantity] != 0;

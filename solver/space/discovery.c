@@ -115,17 +115,17 @@ static void find_nodes(sb_numbering *numbering, const sb_grid *grid, sb_cell_ran
             }
 }
 
-void sb_numbering_discover(sb_numbering *numbering, const sb_space *space, sb_cell_range range, const sb_cell *children,
+void sb_numbering_discover(sb_numbering *numbering, const sb_grid *grid, sb_cell_range range, const sb_cell *children,
                            sb_index n_children) {
-    const sb_grid *grid = &space->grid;
+    numbering->nodes_per_cell = sb_power(grid->degree + 1, grid->mesh->dim);
     find_own_cells(numbering, grid, range);
     find_parents(numbering, grid, range, children, n_children);
-    numbering->cell_nodes = sb_alloc((size_t)numbering->n_cells * space->cell_nodes, sizeof(sb_index));
+    numbering->cell_nodes = sb_alloc((size_t)numbering->n_cells * numbering->nodes_per_cell, sizeof(sb_index));
     tile t = {0};
     for (sb_index c = 0; c < numbering->n_cells; c++) {
         enter_tile(&t, grid, range, numbering->cells[c], c >= numbering->n_own);
         find_nodes(numbering, grid, range, &t, numbering->cells[c],
-                   numbering->cell_nodes + (size_t)c * space->cell_nodes);
+                   numbering->cell_nodes + (size_t)c * numbering->nodes_per_cell);
     }
     free(t.nodes);
 }

@@ -3,11 +3,13 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "kernels/kernels.h"
 
 // The nodes that a block of cells adds: few enough that several vectors' worth stay in the level-2 cache.
 enum { BLOCK_NODES = 1024 };
 
-static bool touches_ghost(const sb_numbering *numbering, int cell_nodes, sb_index cell) {
+static bool touches_ghost(const sb_numbering *numbering, sb_index cell) {
+    const int cell_nodes = numbering->nodes_per_cell;
     for (int a = 0; a < cell_nodes; a++)
         if (numbering->nodes[numbering->cell_nodes[(size_t)cell * cell_nodes + a]].ghost)
             return true;
@@ -21,11 +23,11 @@ static void add_blocks(sb_part *part, sb_index begin, sb_index end, sb_index siz
 }
 
 // Half of the inner cells, the cells that touch ghosts, and the other half.
-static void order_cells(sb_numbering *numbering, const sb_space *space, sb_part *part) {
+static void order_cells(sb_numbering *numbering, const sb_grid *grid, sb_part *part) {
     bool *outer = sb_alloc(numbering->n_own, sizeof *outer);
     sb_index n_outer = 0;
     for (sb_index c = 0; c < numbering->n_own; c++)
-        n_outer += outer[c] = touches_ghost(numbering, space->cell_nodes, c);
+        n_outer += outer[c] = touches_ghost(numbering, c);
     const sb_index half = (numbering->n_own - n_outer) / 2 / SB_GROUP * SB_GROUP;
     numbering->order = sb_alloc(numbering->n_cells, sizeof *numbering->order);
     for (sb_index c = 0, inner = 0, next_outer = half; c < numbering->n_cells; c++)
@@ -39,7 +41,7 @@ static void order_cells(sb_numbering *numbering, const sb_space *space, sb_part 
             numbering->order[n_outer + inner++] = c;
     free(outer);
 
-    const sb_index size = (sb_index)sb_round_up(BLOCK_NODES / sb_power(space->grid.degree, space->dim), SB_GROUP);
+    const sb_index size = (sb_index)sb_round_up(BLOCK_NODES / sb_power(grid->degree, grid->mesh->dim), SB_GROUP);
     const sb_index resume = (sb_index)sb_round_up(half + n_outer, SB_GROUP);
     add_blocks(part, 0, half, size);
     part->boundary.begin = part->n_blocks;
@@ -89,8 +91,8 @@ static void make_segments(sb_part *part, const sb_index *sorted, const sb_index 
     free(by_block);
 }
 
-void sb_numbering_order(sb_numbering *numbering, const sb_space *space, sb_part *part) {
-    order_cells(numbering, space, part);
+void sb_numbering_order(sb_numbering *numbering, const sb_grid *grid, sb_part *part) {
+    order_cells(numbering, grid, part);
     sb_index *first = sb_alloc(numbering->n_nodes, sizeof *first);
     sb_index *last = sb_alloc(numbering->n_nodes, sizeof *last);
     sb_index *sorted = sb_alloc(numbering->n_nodes, sizeof *sorted);
@@ -98,9 +100,10 @@ void sb_numbering_order(sb_numbering *numbering, const sb_space *space, sb_part 
     memset(first, 0xff, numbering->n_nodes * sizeof *first);
     for (int b = 0; b < part->n_blocks; b++)
         for (sb_index c = part->blocks[b].cells.begin; c < SB_MIN(part->blocks[b].cells.end, part->cells.end); c++)
-            for (int a = 0; a < space->cell_nodes; a++) {
+            for (int a = 0; a < numbering->nodes_per_cell; a++) {
                 const sb_index node =
-                    numbering->cell_nodes[(size_t)numbering->order[c - part->cells.begin] * space->cell_nodes + a];
+                    numbering
+                        ->cell_nodes[(size_t)numbering->order[c - part->cells.begin] * numbering->nodes_per_cell + a];
                 if (first[node] < 0 && !numbering->nodes[node].ghost) {
                     first[node] = b;
                     sorted[n_owned++] = node;

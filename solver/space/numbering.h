@@ -2,7 +2,8 @@
 #pragma once
 
 #include "base/map.h"
-#include "solver/space/space.h"
+#include "solver/mesh/grid.h"
+#include "solver/space/part.h"
 
 typedef struct {
     sb_count key;
@@ -13,6 +14,7 @@ typedef struct {
 typedef struct {
     sb_index n_own, n_cells; // the parents follow the thread's own cells
     sb_cell *cells;
+    int nodes_per_cell;
     sb_index *cell_nodes; // [cell][node], into nodes
     sb_index n_nodes, n_ghosts;
     sb_numbering_node *nodes;
@@ -21,10 +23,10 @@ typedef struct {
 } sb_numbering;
 
 // Finds the cells on a range of the curve, the parents of `children`, and the nodes of both.
-void sb_numbering_discover(sb_numbering *numbering, const sb_space *space, sb_cell_range range, const sb_cell *children,
+void sb_numbering_discover(sb_numbering *numbering, const sb_grid *grid, sb_cell_range range, const sb_cell *children,
                            sb_index n_children);
 
 // Once the shared nodes are marked and the part has its ranges: orders cells and nodes, and fills in the part's blocks.
-void sb_numbering_order(sb_numbering *numbering, const sb_space *space, sb_part *part);
+void sb_numbering_order(sb_numbering *numbering, const sb_grid *grid, sb_part *part);
 
 void sb_numbering_clear(sb_numbering *numbering);

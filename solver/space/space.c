@@ -161,7 +161,7 @@ sb_space *sb_space_create(const sb_team *team, const sb_problem *problem, sb_gri
     SB_EACH_THREAD (t, space->team) {
         const sb_range children = finer ? finer->parts[t].cells : (sb_range){0};
         sb_numbering numbering = {0}; // on this thread's stack, away from the others' cache lines
-        sb_numbering_discover(&numbering, space, sb_cell_range_share(b.range, t, space->n_parts),
+        sb_numbering_discover(&numbering, &space->grid, sb_cell_range_share(b.range, t, space->n_parts),
                               finer ? finer->places + children.begin : NULL, children.end - children.begin);
         b.numberings[t] = numbering;
     }
@@ -169,7 +169,7 @@ sb_space *sb_space_create(const sb_team *team, const sb_problem *problem, sb_gri
     lay_out(&b);
     SB_EACH_THREAD (t, space->team) {
         sb_map_clear(&b.numberings[t].node_of);
-        sb_numbering_order(&b.numberings[t], space, &space->parts[t]);
+        sb_numbering_order(&b.numberings[t], &space->grid, &space->parts[t]);
         fill_cells(space, &space->parts[t], &b.numberings[t]);
         if (space->cells.jacobians)
             fill_jacobians(space, &space->parts[t]);

@@ -14,7 +14,7 @@ test_the_kernels_equal_the_reference_with_neon() {
 
 test_kernels_compile_cleanly_for_sve_and_for_x86_without_avx2() {
     needs_cross_tools
-    local objects=(build/kernels-{sve256,sse2}/{2d-p2-f32/kernels/tangents/scalar,2d-p2-f64/kernels/stages,roofline/machine/microkernels}.o)
+    local objects=(build/kernels-{sve256,sse2}/{2d-p2-f32/kernels/tangents/scalar,2d-p2-f64/kernels/cell/stages,roofline/machine/microkernels}.o)
     make_here CROSS_SIMD='sve256 sse2' WERROR=1 "${objects[@]}"
 }
 

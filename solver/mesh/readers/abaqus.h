@@ -4,7 +4,7 @@
 //     fields          keywords       nodes, elements    groups
 #pragma once
 
-#include "solver/mesh/readers/read.h"
+#include "solver/mesh/readers/source.h"
 
 // Whether the file begins with a keyword or a comment, or its name ends with .inp.
 bool sb_abaqus_recognise(const sb_mesh_source *source);

@@ -2,7 +2,7 @@
 // place. After the first error there are no more lines and every number is 0, so callers need not test for it.
 #pragma once
 
-#include "solver/mesh/readers/read.h"
+#include "solver/mesh/readers/source.h"
 
 enum { SB_INP_MAX_DEPTH = 16, SB_INP_MAX_FILES = 10000, SB_INP_MAX_NAME = 255 };
 

@@ -1,7 +1,7 @@
 // Mesh formats that we do not read, but can name, with a command that converts them.
 #pragma once
 
-#include "solver/mesh/readers/read.h"
+#include "solver/mesh/readers/source.h"
 
 bool sb_foreign_recognise(const sb_mesh_source *source);
 

@@ -1,7 +1,7 @@
 // Gmsh's MSH 2.2 and 4.1, in text and binary. Written here, not left to PETSc, so that every error names its line.
 #pragma once
 
-#include "solver/mesh/readers/read.h"
+#include "solver/mesh/readers/source.h"
 
 // Whether the file's first word, after any comments, begins a section.
 bool sb_gmsh_recognise(const sb_mesh_source *source);
