@@ -5,7 +5,7 @@
 #include <stdarg.h>
 #include <string.h>
 
-#include "base/index.h"
+#include "base/text.h"
 
 static const char *entity_of(char c) {
     switch (c) {
@@ -35,6 +35,26 @@ static void write_character(FILE *stream, sb_syntax syntax, const char *text, co
         fputc(c, stream);
 }
 
+// A character beyond ASCII. Returns the bytes that it took.
+static int write_multibyte(FILE *stream, const char *at) {
+    const int length = sb_utf8_length(at);
+    const bool is_control = length == 2 && at[0] == '\xc2' && (unsigned char)at[1] < 0xa0;
+    if (is_control)
+        fputc(' ', stream);
+    else if (length == 0 || sb_starts_with(at, "\uFFFE") || sb_starts_with(at, "\uFFFF")) // XML forbids these
+        fputs("\uFFFD", stream);
+    else
+        fwrite(at, 1, length, stream);
+    return SB_MAX(length, 1);
+}
+
+// What must follow the character at `at`, so that gnuplot takes it and the next one as text.
+static const char *gnuplot_separator(const char *at) {
+    if (sb_starts_with(at, "''")) // it loses count in longer runs of quotes
+        return " ";
+    return sb_starts_with(at, "]>") || sb_starts_with(at, "&#") ? SB_GNUPLOT_JOINER : "";
+}
+
 void sb_write_text(FILE *stream, sb_syntax syntax, const char *text) {
     const char *quote = syntax == SB_CSV ? "\"" : syntax == SB_GNUPLOT ? "'" : "";
     fputs(quote, stream);
@@ -42,10 +62,15 @@ void sb_write_text(FILE *stream, sb_syntax syntax, const char *text) {
         fputc('\'', stream);
     if (syntax == SB_GNUPLOT && *text == '\'') // gnuplot would read the two quotes as an empty string
         fputc(' ', stream);
-    for (const char *at = text; *at; at++) {
+    for (const char *at = text; *at;) {
+        if ((unsigned char)*at >= 0x80) {
+            at += write_multibyte(stream, at);
+            continue;
+        }
         write_character(stream, syntax, text, at);
-        if (syntax == SB_GNUPLOT && at[0] == '\'' && at[1] == '\'') // and loses count in longer runs of them
-            fputc(' ', stream);
+        if (syntax == SB_GNUPLOT)
+            fputs(gnuplot_separator(at), stream);
+        at++;
     }
     fputs(quote, stream);
 }

@@ -1,4 +1,5 @@
-// Text from a result file must stay text, whatever it is written into. Control characters become spaces.
+// Text from a result file must stay text, whatever it is written into. Control characters become spaces, and
+// whatever is no character becomes U+FFFD.
 #pragma once
 
 #include <stdio.h>
@@ -10,6 +11,9 @@ typedef enum {
     SB_CSV,      // a whole quoted field, which no spreadsheet takes for a formula
     SB_GNUPLOT,  // a whole string in single quotes, where gnuplot substitutes nothing
 } sb_syntax;
+
+// gnuplot copies "]]>" and "&#x" into an SVG unescaped. SB_GNUPLOT parts them with this invisible character.
+#define SB_GNUPLOT_JOINER "\u2060"
 
 void sb_write_text(FILE *stream, sb_syntax syntax, const char *text);
 

@@ -52,8 +52,9 @@ void sb_list_append(char *list, size_t size, const char *item) {
     snprintf(list + used, size - used, "%s%s", used ? ", " : "", item);
 }
 
-// The length of the well-formed character at `s` (Unicode, table 3-7), or 0.
-static int utf8_length(const unsigned char *s) {
+// By table 3-7 of the Unicode standard.
+int sb_utf8_length(const char *text) {
+    const unsigned char *s = (const unsigned char *)text;
     if (s[0] < 0x80)
         return 1;
     if (s[0] < 0xc2 || s[0] > 0xf4)
@@ -72,7 +73,7 @@ static int utf8_length(const unsigned char *s) {
 
 char *sb_repair_utf8(char *text) {
     for (char *s = text; *s;) {
-        const int length = utf8_length((unsigned char *)s);
+        const int length = sb_utf8_length(s);
         if (length == 0)
             *s = '?';
         s += SB_MAX(length, 1);

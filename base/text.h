@@ -19,5 +19,8 @@ bool sb_ends_with(const char *text, const char *suffix);
 // Appends `item` to a comma-separated list in a buffer of `size` bytes, as far as it fits.
 void sb_list_append(char *list, size_t size, const char *item);
 
+// The bytes of the well-formed UTF-8 character with which `text` begins, or 0.
+int sb_utf8_length(const char *text);
+
 // Replaces each byte that is not part of a UTF-8 character with '?', in place.
 char *sb_repair_utf8(char *text);

@@ -156,6 +156,24 @@ static bool write_file(const sb_plot *plot, const char *folder, const char *endi
     return ok;
 }
 
+// Takes out the joiners of SB_GNUPLOT, so that the picture has the very text that it was given. In place: a joiner and
+// '>' are as long as "&gt;".
+static char *without_joiners(char *svg) {
+    char *out = svg;
+    for (const char *at = svg; *at;) {
+        if (sb_starts_with(at, SB_GNUPLOT_JOINER ">")) {
+            out = mempcpy(out, "&gt;", strlen("&gt;"));
+            at += strlen(SB_GNUPLOT_JOINER ">");
+        } else if (sb_starts_with(at, SB_GNUPLOT_JOINER "#")) {
+            at += strlen(SB_GNUPLOT_JOINER);
+        } else {
+            *out++ = *at++;
+        }
+    }
+    *out = '\0';
+    return svg;
+}
+
 bool sb_plot_render(const sb_plot *plot, const char *folder, sb_error *error) {
     if (!write_file(plot, folder, "csv", write_csv, error) || !write_file(plot, folder, "gnuplot", write_script, error))
         return false;
@@ -167,7 +185,7 @@ bool sb_plot_render(const sb_plot *plot, const char *folder, sb_error *error) {
         (const char *[]){"env", "LC_ALL=C.UTF-8", "gnuplot", "--default-settings", script, NULL}, folder, &output);
     bool ok = false;
     if (status == 0 && sb_starts_with(output, "<?xml"))
-        ok = sb_file_write(path, output, error);
+        ok = sb_file_write(path, without_joiners(output), error);
     else if (status == 127)
         sb_error_set(error, "gnuplot is missing: install gnuplot-nox");
     else

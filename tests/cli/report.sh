@@ -61,6 +61,19 @@ test_text_from_results_stays_text() {
     strainbench export run --format junit | xmllint --noout -
 }
 
+test_text_that_xml_forbids_leaves_it_well_formed() {
+    jq -n '{context: {}, benchmarks: [{name: "a\ufffe\uffff\u009b]]>&#x1;é", real_time: 1}]}' >run.json
+    strainbench history run.json history.jsonl --machine $'a]]>b&#xZ\xff'
+    strainbench report .
+    xmllint --xpath 'string(/)' trend-1.svg >svg.txt
+    contains svg.txt 'a]]>b&#xZ'
+    strainbench export run.json --format junit >export.xml
+    strainbench compare run.json run.json --format junit >compare.xml
+    for file in export.xml compare.xml; do
+        [[ $(xmllint --xpath 'string(//testcase/@name)' $file) == 'a�� ]]>&#x1;é' ]]
+    done
+}
+
 test_likwid_files_dropped_into_the_folder_are_read() {
     cp -r "$sample" run
     cp "$data/likwid4-mpirun.txt" 'run/my counts.log'
