@@ -15,6 +15,7 @@ typedef struct {
     const double *jacobians;  // [cell / SB_GROUP][point][dim][dim][cell % SB_GROUP]: dX/dxi of curved cells, or NULL
     const uint16_t *material; // [cell], into materials
     const sb_material *materials;
+    bool shear_only; // tangents take only the part of each material that kernels/mixed/shear_part.h keeps
 } sb_cells;
 
 // Where in sb_cells.nodes a cell's node is.

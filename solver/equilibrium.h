@@ -1,15 +1,15 @@
 // The equations that Newton's method solves: the residual at a load, and what it is measured against.
 #pragma once
 
-#include "solver/operator/pressure.h"
+#include "solver/operator/face_load.h"
 
 typedef struct {
     const sb_space *space;
-    double *external;      // the dead loads, in full
-    sb_pressure *pressure; // or NULL
-    double load_norm;      // of the full loads on the undeformed body, in the free components
-    bool displaced;        // some prescribed displacement is not zero
-    bool rotates;          // and not proportional to the load
+    double *external;        // the dead loads, in full
+    sb_face_load *face_load; // or NULL
+    double load_norm;        // of the full loads on the undeformed body, in the free components
+    bool displaced;          // some prescribed displacement is not zero
+    bool rotates;            // and not proportional to the load
 } sb_equilibrium;
 
 // What is known of one iterate.

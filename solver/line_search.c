@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "solver/operator/unknowns.h"
+#include "solver/space/vector.h"
 
 static const double SHORTEST = 1e-4;
 enum { MAX_STEPS_ON_TRIAL = 8 };
@@ -20,13 +20,13 @@ typedef struct {
 
 static void move_to(ray *line, double length) {
     const sb_equilibrium *equilibrium = line->equilibrium;
-    sb_unknowns_combine(equilibrium->space, length - line->length, line->direction.d, 1, line->u);
+    sb_vector_combine(equilibrium->space, SB_DOUBLE, length - line->length, line->direction.d, 1, line->u);
     line->length = length;
     line->now = sb_equilibrium_residual(equilibrium, line->u, line->load, line->r);
     line->change = line->now.energy - line->before.energy + (length - length * length / 2) * line->direction.constraint;
-    if (equilibrium->pressure) { // which may have no potential, and counts with its work on the way
+    if (equilibrium->face_load) { // which may have no potential, and counts with its work on the way
         sb_vector_update_ghosts(equilibrium->space, SB_DOUBLE, line->direction.d);
-        line->change -= sb_pressure_work(equilibrium->pressure, line->u, line->direction.d, length, line->load);
+        line->change -= sb_face_load_work(equilibrium->face_load, line->u, line->direction.d, length, line->load);
     }
 }
 
@@ -44,13 +44,13 @@ static bool is_acceptable(const ray *line) {
 static void begin_trial(sb_line_search *search, const ray *line) {
     const sb_space *space = search->equilibrium->space;
     if (!search->origin) {
-        search->origin = sb_unknowns_create(space, SB_DOUBLE);
-        search->direction.d = sb_unknowns_create(space, SB_DOUBLE);
+        search->origin = sb_vector_create(space, SB_DOUBLE);
+        search->direction.d = sb_vector_create(space, SB_DOUBLE);
     }
     if (line->direction.d != search->direction.d) {
-        sb_unknowns_copy(space, line->direction.d, search->direction.d);
-        sb_unknowns_copy(space, line->u, search->origin);
-        sb_unknowns_combine(space, -line->length, line->direction.d, 1, search->origin);
+        sb_vector_copy(space, SB_DOUBLE, line->direction.d, search->direction.d);
+        sb_vector_copy(space, SB_DOUBLE, line->u, search->origin);
+        sb_vector_combine(space, SB_DOUBLE, -line->length, line->direction.d, 1, search->origin);
     }
     search->direction.curvature = line->direction.curvature;
     search->direction.constraint = line->direction.constraint;
@@ -95,7 +95,7 @@ static bool continue_trial(sb_line_search *search, ray *line, double length) {
 }
 
 static double end_trial(sb_line_search *search, ray *line) {
-    sb_unknowns_copy(search->equilibrium->space, search->origin, line->u);
+    sb_vector_copy(search->equilibrium->space, SB_DOUBLE, search->origin, line->u);
     line->direction = search->direction;
     line->before = search->before;
     line->length = 0;
@@ -110,7 +110,7 @@ static bool leads_uphill(ray *line) {
     const sb_direction *direction = &line->direction;
     if (direction->curvature >= -line->before.noise || fabs(direction->constraint) > -direction->curvature)
         return false;
-    if (!line->equilibrium->pressure)
+    if (!line->equilibrium->face_load)
         return true;
     move_to(line, 1);
     return line->now.inverted || line->now.residual >= line->before.residual / 2;

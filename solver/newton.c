@@ -4,7 +4,7 @@
 
 #include "solver/mesh/shape.h"
 #include "solver/operator/forces.h"
-#include "solver/operator/unknowns.h"
+#include "solver/space/vector.h"
 
 // Newton's progress is reviewed after every so many iterations.
 enum { REVIEW = 25 };
@@ -42,8 +42,8 @@ sb_newton *sb_newton_create(const sb_space *space, const sb_settings *settings, 
     sb_equilibrium_init(&newton->equilibrium, space);
     newton->linear = sb_linear_create(space, settings);
     newton->search.equilibrium = &newton->equilibrium;
-    newton->r = sb_unknowns_create(space, SB_DOUBLE);
-    newton->d = sb_unknowns_create(space, SB_DOUBLE);
+    newton->r = sb_vector_create(space, SB_DOUBLE);
+    newton->d = sb_vector_create(space, SB_DOUBLE);
     return newton;
 }
 
@@ -84,7 +84,7 @@ static double force_unit(const attempt *a) {
 // The mixed formulation weighs an error in volume by the shear modulus. Confined rubber has forces far above those of
 // shear, and against them such an error would pass when it is as large as the whole strain.
 static double goal(const attempt *a) {
-    const bool mixed = sb_space_is_mixed(a->newton->space);
+    const bool mixed = a->newton->space->pressure_modes > 0;
     const double unit = mixed ? fmin(force_unit(a), a->share * a->now.shear_forces) : force_unit(a);
     return a->newton->settings.residual_tolerance * unit;
 }
@@ -133,11 +133,11 @@ static void evaluate(attempt *a) {
 // Takes from the residual the force that moving the prescribed components to their places will cause.
 static void add_lift(attempt *a) {
     sb_newton *newton = a->newton;
-    sb_unknowns_copy(newton->space, a->u, newton->d);
+    sb_vector_copy(newton->space, SB_DOUBLE, a->u, newton->d);
     sb_prescribe(newton->space, a->load, newton->d);
-    sb_unknowns_combine(newton->space, -1, a->u, 1, newton->d);
+    sb_vector_combine(newton->space, SB_DOUBLE, -1, a->u, 1, newton->d);
     sb_linear_subtract_product(newton->linear, newton->d, newton->r);
-    a->now.residual = sb_unknowns_norm(newton->space, newton->r);
+    a->now.residual = sb_vector_norm(newton->space, newton->r);
 }
 
 // Leaves Newton's direction in d.
@@ -172,11 +172,11 @@ static double update(attempt *a, const sb_cg_result *result) {
         const sb_direction direction = {
             .d = newton->d,
             .curvature = result->descent,
-            .constraint = 2 * sb_unknowns_pressure_dot(newton->space, newton->d, newton->r),
+            .constraint = 2 * sb_vector_field_dot(newton->space, SB_PRESSURE, newton->d, newton->r),
         };
         return sb_line_search_step(&newton->search, a->u, a->load, direction, newton->r, &a->now);
     }
-    sb_unknowns_combine(newton->space, 1, newton->d, 1, a->u);
+    sb_vector_combine(newton->space, SB_DOUBLE, 1, newton->d, 1, a->u);
     if (a->lift)
         sb_prescribe(newton->space, a->load, a->u);
     a->lift = false;
@@ -192,7 +192,7 @@ static bool is_at_round_off(attempt *a, const sb_cg_result *result) {
     a->last_update = INFINITY;
     if (a->now.residual <= goal(a) || result->outcome != SB_CG_CONVERGED || a->now.residual <= 1.5 * result->residual)
         return false;
-    a->last_update = sb_unknowns_norm(newton->space, newton->d) / fmax(sb_unknowns_norm(newton->space, a->u), a->size);
+    a->last_update = sb_vector_norm(newton->space, newton->d) / fmax(sb_vector_norm(newton->space, a->u), a->size);
     const bool stagnant = a->last_update > before / 2 && a->now.residual > a->previous / 2;
     return a->last_update <= (stagnant ? 100 : 1) * newton->settings.update_tolerance;
 }
@@ -204,7 +204,8 @@ static bool runs_away(const attempt *a) {
     double size = 0;
     for (int c = 0; c < space->dim; c++)
         size = fmax(size, extent.high[c] - extent.low[c]);
-    return sb_vector_norm(space, a->u) > 10 * size * sqrt(space->global_dofs / space->dim);
+    return sqrt(sb_vector_field_dot(space, SB_DISPLACEMENT, a->u, a->u)) >
+           10 * size * sqrt(space->global_dofs / space->dim);
 }
 
 // Newton goes on if it has halved the lowest residual since the last review, or lowered the energy by a further 1%. It
@@ -258,7 +259,7 @@ sb_failure sb_newton_solve(sb_newton *newton, double *u, double last_load, doubl
         .increment = increment,
         .points = points,
         .share = increment / fmax(fabs(load), fabs(last_load)),
-        .size = fabs(load) < fabs(last_load) ? sb_unknowns_norm(newton->space, u) : 0,
+        .size = fabs(load) < fabs(last_load) ? sb_vector_norm(newton->space, u) : 0,
         .lift = newton->equilibrium.displaced && (points == 1 || newton->equilibrium.rotates),
         .last_update = INFINITY,
         .lowest = INFINITY,

@@ -11,25 +11,6 @@
 #include "solver/problem/share.h"
 #include "solver/stepper.h"
 
-double sb_space_bytes(const sb_grid *grid) {
-    const int dim = grid->mesh->dim;
-    const size_t cell_nodes = sb_power(grid->degree + 1, dim);
-    const size_t per_cell = cell_nodes * sizeof(sb_index) + (dim * sizeof(double) << dim) + sizeof(sb_cell) + 2;
-    const size_t jacobians = sb_mesh_is_curved(grid->mesh) ? cell_nodes * dim * dim * sizeof(double) : 0;
-    return sb_grid_cells(grid) * (double)(per_cell + jacobians) + sb_grid_nodes(grid) * (sizeof(sb_count) + 1);
-}
-
-double sb_tangent_bytes(const sb_problem *problem, const sb_grid *grid, sb_variant variant, sb_precision precision) {
-    const sb_tangent_kernel *kernel = sb_tangent_kernel_for(problem, variant, grid->degree, precision);
-    return !kernel ? 0
-                   : sb_grid_cells(grid) * (double)kernel->batch_bytes / sb_lanes(precision) +
-                         kernel->reads_state * sb_grid_dofs(grid) * (double)sb_real_bytes(precision);
-}
-
-double sb_matrix_bytes(const sb_grid *grid) {
-    return sb_matrix_entries(grid) * (sizeof(double) + (double)sizeof(sb_index) / sb_power(grid->mesh->dim, 2));
-}
-
 // A PETSc copy takes 12 bytes per entry. The rest, for coarser levels and their set-up, is fitted to measured peaks.
 static double algebraic_bytes(const sb_grid *grid, sb_algebraic_method method) {
     const double per_entry[] = {

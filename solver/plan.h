@@ -4,12 +4,7 @@
 #include "base/team.h"
 #include "solver/linear/settings.h"
 #include "solver/operator/matrix.h"
-#include "solver/problem/problem.h"
-
-// Bytes, summed over ranks, leaving out ghosts and the processes' own size.
-double sb_space_bytes(const sb_grid *grid);
-double sb_tangent_bytes(const sb_problem *problem, const sb_grid *grid, sb_variant variant, sb_precision precision);
-double sb_matrix_bytes(const sb_grid *grid);
+#include "solver/operator/tangent.h"
 
 typedef struct {
     double distributed; // bytes that the ranks share out

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "solver/operator/forces.h"
-#include "solver/operator/unknowns.h"
+#include "solver/space/vector.h"
 
 // The way to a load may be halved down to one tick, so a hopeless solve always ends.
 enum { TICKS = 1024 };
@@ -20,7 +20,7 @@ sb_stepper *sb_stepper_create(const sb_space *space, const sb_settings *settings
     stepper->space = space;
     stepper->observer = observer;
     stepper->newton = sb_newton_create(space, settings, observer.newton);
-    stepper->u = sb_unknowns_create(space, SB_DOUBLE);
+    stepper->u = sb_vector_create(space, SB_DOUBLE);
     stepper->stride = TICKS;
     stepper->n_states = 1;
     return stepper;
@@ -42,20 +42,20 @@ static void remember(sb_stepper *s, double load) {
     s->n_states = SB_MIN(s->n_states + 1, memory);
     s->load = load;
     s->loads[0] = load;
-    s->states[0] = oldest ? oldest : sb_unknowns_create(s->space, SB_DOUBLE);
-    sb_unknowns_copy(s->space, s->u, s->states[0]);
+    s->states[0] = oldest ? oldest : sb_vector_create(s->space, SB_DOUBLE);
+    sb_vector_copy(s->space, SB_DOUBLE, s->u, s->states[0]);
 }
 
 // u = the polynomial through the newest `points` equilibria, at that load.
 static void extrapolate(sb_stepper *s, int points, double load) {
     sb_profile_enter(s->space->profile, SB_PHASE_DOT, 0);
-    sb_unknowns_zero(s->space, SB_DOUBLE, s->u);
+    sb_vector_zero(s->space, SB_DOUBLE, s->u);
     for (int i = 0; i < points; i++) {
         double weight = 1;
         for (int j = 0; j < points; j++)
             weight *= j == i ? 1 : (load - s->loads[j]) / (s->loads[i] - s->loads[j]);
         if (s->states[i])
-            sb_unknowns_combine(s->space, weight, s->states[i], 1, s->u);
+            sb_vector_combine(s->space, SB_DOUBLE, weight, s->states[i], 1, s->u);
     }
     if (points > 1 && !s->newton->equilibrium.rotates) // to the last digit; Newton itself brings a rotation to its arc
         sb_prescribe(s->space, load, s->u);

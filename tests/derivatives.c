@@ -2,40 +2,41 @@
 
 #include "solver/operator/forces.h"
 #include "solver/operator/linearization.h"
-#include "solver/operator/unknowns.h"
+#include "solver/space/multivector.h"
+#include "solver/space/vector.h"
 #include "tests/support.h"
 
 static const double LOAD = 0.7;
 
 static double *random_unknowns(const sb_space *space, uint64_t seed, double size) {
-    double *x = sb_unknowns_create(space, SB_DOUBLE);
-    double *p = sb_unknowns_pressure(space, SB_DOUBLE, x);
-    const int modes = sb_space_is_mixed(space) ? sb_pressure_modes(space->dim, space->grid.degree) : 0;
+    double *x = sb_vector_create(space, SB_DOUBLE);
+    double *p = sb_vector_pressure(space, SB_DOUBLE, x);
+    const int modes = space->pressure_modes;
     sb_vector_noise(space, SB_DOUBLE, seed, x);
     SB_EACH (const sb_part, part, space->parts, space->n_parts)
         for (sb_index cell = part->cells.begin; cell < part->cells.end; cell++)
             for (int m = 0; m < modes; m++)
                 p[sb_node_slot(modes, cell, m)] = sb_noise(sb_hash(seed) + sb_node_slot(modes, cell, m));
-    sb_unknowns_combine(space, size, x, 0, x);
+    sb_vector_combine(space, SB_DOUBLE, size, x, 0, x);
     sb_vector_update_ghosts(space, SB_DOUBLE, x);
     return x;
 }
 
 // Of x from y, relative to y. x is lost.
 static double distance(const sb_space *space, double *x, const double *y) {
-    sb_unknowns_combine(space, -1, y, 1, x);
-    return sb_unknowns_norm(space, x) / sb_unknowns_norm(space, y);
+    sb_vector_combine(space, SB_DOUBLE, -1, y, 1, x);
+    return sb_vector_norm(space, x) / sb_vector_norm(space, y);
 }
 
 static void check_residual(const sb_equilibrium *equilibrium, double *u) {
     const sb_space *space = equilibrium->space;
-    double *fast = sb_unknowns_create(space, SB_DOUBLE);
-    double *plain = sb_unknowns_create(space, SB_DOUBLE);
+    double *fast = sb_vector_create(space, SB_DOUBLE);
+    double *plain = sb_vector_create(space, SB_DOUBLE);
     double *loads = sb_external_force(space);
     sb_equilibrium_imbalance(equilibrium, u, LOAD, fast);
-    (sb_space_is_mixed(space) ? sb_mixed_force_reference : sb_internal_force_reference)(space, u, plain);
+    (space->pressure_modes > 0 ? sb_mixed_force_reference : sb_internal_force_reference)(space, u, plain);
     sb_add_pressure_reference(space, u, loads);
-    sb_unknowns_combine(space, LOAD, loads, -1, plain);
+    sb_vector_combine(space, SB_DOUBLE, LOAD, loads, -1, plain);
     assert_below(distance(space, fast, plain), 1e-11);
     sb_free_aligned(fast);
     sb_free_aligned(plain);
@@ -46,18 +47,18 @@ static void check_residual(const sb_equilibrium *equilibrium, double *u) {
 static double *difference_quotient(const sb_equilibrium *equilibrium, double *u, const double *v) {
     const sb_space *space = equilibrium->space;
     const double step = 1e-4;
-    double *ahead = sb_unknowns_create(space, SB_DOUBLE);
-    double *behind = sb_unknowns_create(space, SB_DOUBLE);
-    sb_unknowns_combine(space, -step, v, 1, u);
+    double *ahead = sb_vector_create(space, SB_DOUBLE);
+    double *behind = sb_vector_create(space, SB_DOUBLE);
+    sb_vector_combine(space, SB_DOUBLE, -step, v, 1, u);
     double change = -sb_equilibrium_residual(equilibrium, u, LOAD, behind).energy;
-    sb_unknowns_combine(space, 2 * step, v, 1, u);
+    sb_vector_combine(space, SB_DOUBLE, 2 * step, v, 1, u);
     change += sb_equilibrium_residual(equilibrium, u, LOAD, ahead).energy;
-    if (equilibrium->pressure)
-        change -= sb_pressure_work(equilibrium->pressure, u, v, 2 * step, LOAD);
-    sb_unknowns_combine(space, -1 / (2 * step), ahead, 1 / (2 * step), behind);
-    sb_unknowns_combine(space, -step, v, 1, u);
-    const double scale = sb_equilibrium_residual(equilibrium, u, LOAD, ahead).residual * sb_unknowns_norm(space, v);
-    const double slope = sb_vector_dot(space, SB_DOUBLE, ahead, v) + sb_unknowns_pressure_dot(space, ahead, v);
+    if (equilibrium->face_load)
+        change -= sb_face_load_work(equilibrium->face_load, u, v, 2 * step, LOAD);
+    sb_vector_combine(space, SB_DOUBLE, -1 / (2 * step), ahead, 1 / (2 * step), behind);
+    sb_vector_combine(space, SB_DOUBLE, -step, v, 1, u);
+    const double scale = sb_equilibrium_residual(equilibrium, u, LOAD, ahead).residual * sb_vector_norm(space, v);
+    const double slope = sb_vector_dot(space, SB_DOUBLE, ahead, v);
     assert_near(change / (2 * step), -slope, 1e-7 * scale);
     sb_free_aligned(ahead);
     return behind;
@@ -66,13 +67,13 @@ static double *difference_quotient(const sb_equilibrium *equilibrium, double *u,
 // K v as a new vector in double. With `condensed`, the pressure is eliminated.
 static double *product(const sb_linearization *k, const double *v, bool condensed) {
     const sb_space *space = k->space;
-    void *src = sb_unknowns_create(space, k->precision);
-    void *dst = sb_unknowns_create(space, k->precision);
-    void *zero = sb_unknowns_create(space, k->precision);
-    double *result = sb_unknowns_create(space, SB_DOUBLE);
-    sb_unknowns_from_double(space, k->precision, 1, v, src);
+    void *src = sb_vector_create(space, k->precision);
+    void *dst = sb_vector_create(space, k->precision);
+    void *zero = sb_vector_create(space, k->precision);
+    double *result = sb_vector_create(space, SB_DOUBLE);
+    sb_vector_from_double(space, k->precision, 1, v, src);
     sb_linearization_apply(k, condensed ? zero : NULL, src, dst);
-    sb_unknowns_accumulate(space, k->precision, 1, &dst, (double[]){1}, result);
+    sb_multivector_add(space, k->precision, 1, &dst, (double[]){1}, result);
     sb_free_aligned(src);
     sb_free_aligned(dst);
     sb_free_aligned(zero);
@@ -83,13 +84,13 @@ static double check_matrix(const sb_linearization *k, double *v, const double *w
     const sb_space *space = k->space;
     double *kv = product(k, v, true);
     double *kw = product(k, w, true);
-    const double wkv = sb_vector_dot(space, SB_DOUBLE, w, kv);
-    const double vkw = sb_vector_dot(space, SB_DOUBLE, v, kw);
+    const double wkv = sb_vector_field_dot(space, SB_DISPLACEMENT, w, kv);
+    const double vkw = sb_vector_field_dot(space, SB_DISPLACEMENT, v, kw);
     const double scale = sb_vector_norm(space, w) * sb_vector_norm(space, kv);
     sb_matrix *matrix = sb_matrix_create(space);
     sb_linearization_assemble(k, matrix);
     sb_matrix_multiply(matrix, v, kv);
-    assert_near(sb_vector_dot(space, SB_DOUBLE, w, kv), (wkv + vkw) / 2, 1e-13 * scale);
+    assert_near(sb_vector_field_dot(space, SB_DISPLACEMENT, w, kv), (wkv + vkw) / 2, 1e-13 * scale);
     sb_matrix_destroy(matrix);
     sb_free_aligned(kv);
     sb_free_aligned(kw);

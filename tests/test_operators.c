@@ -134,7 +134,9 @@ static void check_diagonal(sb_fixture *f) {
     extract_blocks(matrix, expected);
     for (sb_precision precision = SB_DOUBLE; precision <= SB_FLOAT; precision++) {
         void *blocks[2] = {sb_vector_create(space, precision), sb_vector_create(space, precision)};
-        sb_tangent_diagonal(space, precision, f->u, blocks[0], blocks[1]);
+        sb_tangent *tangent = sb_tangent_create(space, SB_VARIANT_AUTO, precision);
+        sb_tangent_diagonal(tangent, f->u, blocks[0], blocks[1]);
+        sb_tangent_destroy(tangent);
         for (int b = 0; b < 2; b++) {
             sb_vector_to_double(space, precision, 1, blocks[b], wide);
             sb_vector_zero_fixed(space, SB_DOUBLE, wide);

@@ -1,7 +1,7 @@
 // Load stepping, and what Newton and the linear solver do when a problem is hard.
 #include "solver/linear/direct.h"
-#include "solver/operator/unknowns.h"
 #include "solver/problem/load.h"
+#include "solver/space/vector.h"
 #include "solver/stepper.h"
 #include "tests/support.h"
 

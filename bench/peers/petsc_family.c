@@ -1,4 +1,6 @@
 // PETSc's MatMult on the assembled tangent.
+#include <string.h>
+
 #include "bench/peers/families.h"
 #include "solver/linear/petsc_matrix.h"
 
@@ -25,7 +27,7 @@ static void *setup(const sb_benchmark *b, sb_fixture *fixture) {
     double *x;
     SB_PETSC(MatCreateVecs(s->mat, &s->x, &s->y));
     SB_PETSC(VecGetArray(s->x, &x));
-    sb_vector_copy(fixture->space, SB_DOUBLE, fixture->x, x);
+    memcpy(x, fixture->x, (size_t)fixture->space->n_owned * fixture->space->dim * sizeof *x);
     SB_PETSC(VecRestoreArray(s->x, &x));
     return s;
 }

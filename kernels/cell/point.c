@@ -79,6 +79,7 @@ void cell_state_load(const sb_cells *cells, sb_index first, cell_state *cell) {
     for (size_t byte = 0; byte < batch_bytes; byte += 64)
         prefetch((uintptr_t)vertices + batch_bytes + byte); // the next batch's
     cell->size = cell_size(&cell->shape);
+    cell->shear_only = cells->shear_only;
     load_materials(cells, first, cell);
 }
 

@@ -12,6 +12,7 @@ typedef struct {
     const double *jacobians;   // of curved cells, from the batch's first on, in place of the shape
     vec moduli[SB_OWN_MODULI]; // mu and lambda
     batch_materials materials;
+    bool shear_only; // as in sb_cells
 } cell_state;
 
 typedef struct {

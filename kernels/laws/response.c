@@ -96,7 +96,7 @@ void points_differentiate(const cell_state *cell, point_needs needs, int n, poin
             differentiate(&cell->materials, part, true, n, points);
         else
             differentiate(&cell->materials, part, false, n, points);
-    for (int q = 0; q < n && cell->materials.parts[0].energy->shear_only; q++)
+    for (int q = 0; q < n && cell->shear_only; q++)
         keep_shear_part(cell, &points[q]);
 }
 

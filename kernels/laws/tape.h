@@ -50,5 +50,4 @@ typedef struct {
     int invariants;  // it depends on so many of the first, and on no others
     sb_tape stress;  // without the second derivatives
     sb_tape tangent; // with them
-    bool shear_only; // its tangent is that of kernels/mixed/shear_part.h, for the mixed formulation's multigrid
 } sb_energy;

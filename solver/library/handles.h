@@ -1,6 +1,8 @@
 // What the handles of strainbench.h hold.
 #pragma once
 
+#include <string.h>
+
 #include "solver/library/call.h"
 #include "solver/linear/preconditioner.h"
 #include "solver/operator/linearization.h"
@@ -58,5 +60,5 @@ bool sb_library_check_load(const strainbench_solver *solver, double load, sb_cal
 // The owned entries, between a vector on the space and the caller's array.
 static inline void sb_library_copy(const sb_space *space, const double *from, double *to) {
     if (space->n_owned > 0)
-        sb_vector_copy(space, SB_DOUBLE, from, to);
+        memcpy(to, from, (size_t)space->n_owned * space->dim * sizeof *to);
 }

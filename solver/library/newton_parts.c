@@ -3,7 +3,7 @@
 
 #include "solver/library/handles.h"
 #include "solver/operator/forces.h"
-#include "solver/operator/unknowns.h"
+#include "solver/space/vector.h"
 
 static const char NO_SOLVER[] = "the solver is NULL";
 
@@ -24,7 +24,7 @@ void sb_newton_parts_destroy(sb_newton_parts *parts) {
 static sb_newton_parts *take_in(strainbench_solver *solver, const double *argument, const double *result,
                                 sb_call *call) {
     const sb_space *space = solver->space;
-    if (sb_space_is_mixed(space)) {
+    if (space->pressure_modes > 0) {
         sb_error_set(&call->error, "with formulation = mixed the pressure is among the unknowns, and vectors have no "
                                    "place for it: use strainbench_solve or strainbench_step");
         return NULL;

@@ -4,7 +4,8 @@
 #include <math.h>
 
 #include "solver/operator/linearization.h"
-#include "solver/operator/unknowns.h"
+#include "solver/space/multivector.h"
+#include "solver/space/vector.h"
 
 // The direct solver eliminates the pressure through C plus this share of the Schur complement. That keeps a bulk
 // modulus of any size from costing it more than three digits, and GMRES makes up for the difference.
@@ -48,7 +49,7 @@ static void direct_step(void *context, const void *v, void *z, void *w) {
     const sb_flexible *flexible = context;
     const sb_space *space = flexible->space;
     const double *rhs = v;
-    if (sb_space_is_mixed(space)) {
+    if (space->pressure_modes > 0) {
         sb_vector_zero(space, SB_DOUBLE, z);
         multiply(flexible, v, z, w);
         sb_vector_combine(space, SB_DOUBLE, 1, v, -1, w);
@@ -122,12 +123,12 @@ void sb_flexible_linearize(sb_flexible *flexible, const double *u, double load) 
 void sb_flexible_subtract_product(sb_flexible *flexible, const double *x, double *r) {
     const sb_space *space = flexible->space;
     const sb_precision precision = flexible->k->precision;
-    const double scale = fmax(sb_unknowns_norm(space, x), DBL_MIN);
-    void *src = sb_unknowns_create(space, precision);
-    void *dst = sb_unknowns_create(space, precision);
-    sb_unknowns_from_double(space, precision, 1 / scale, x, src);
+    const double scale = fmax(sb_vector_norm(space, x), DBL_MIN);
+    void *src = sb_vector_create(space, precision);
+    void *dst = sb_vector_create(space, precision);
+    sb_vector_from_double(space, precision, 1 / scale, x, src);
     sb_linearization_apply(flexible->k, NULL, src, dst);
-    sb_unknowns_accumulate(space, precision, 1, &dst, (double[]){-scale}, r);
+    sb_multivector_add(space, precision, 1, &dst, (double[]){-scale}, r);
     sb_free_aligned(src);
     sb_free_aligned(dst);
 }
@@ -135,7 +136,7 @@ void sb_flexible_subtract_product(sb_flexible *flexible, const double *x, double
 // Starts again from x = 0, and counts the iterations of the attempt before.
 static sb_cg_result iterate(sb_flexible *flexible, const double *r, double *x, double tolerance, int max_iterations,
                             int before) {
-    sb_unknowns_zero(flexible->space, SB_DOUBLE, x);
+    sb_vector_zero(flexible->space, SB_DOUBLE, x);
     sb_cg_result result = sb_gmres_solve(&flexible->gmres, r, x, tolerance, max_iterations - before);
     sb_preconditioner_note_rate(flexible->preconditioner, result.iterations, result.digits);
     result.iterations += before;
@@ -149,7 +150,7 @@ static sb_cg_result solve_iteratively(sb_flexible *flexible, const double *r, do
     const bool outdated = pc->usable && sb_drift_measure(pc->drift, u) > RENEWAL_DRIFT;
     if (!(outdated ? sb_preconditioner_renew(pc, u) : sb_preconditioner_prepare(pc, u)))
         return (sb_cg_result){.outcome = SB_CG_BAD_PRECONDITIONER};
-    const double digits = log10(sb_unknowns_norm(flexible->space, r) / tolerance) + 1;
+    const double digits = log10(sb_vector_norm(flexible->space, r) / tolerance) + 1;
     sb_cg_result result = iterate(flexible, r, x, tolerance, sb_preconditioner_patience(pc, digits, max_iterations), 0);
     const bool suspect = result.outcome != SB_CG_CONVERGED && result.iterations < max_iterations;
     if (suspect && !pc->estimated && sb_preconditioner_renew(pc, u))
@@ -186,7 +187,7 @@ static sb_cg_result solve_directly(sb_flexible *flexible, const double *r, doubl
         return iterate(flexible, r, x, tolerance, max_iterations, 0);
     if (!factor_shifted(flexible))
         return (sb_cg_result){.outcome = SB_CG_BAD_PRECONDITIONER};
-    double *product = sb_unknowns_create(space, SB_DOUBLE);
+    double *product = sb_vector_create(space, SB_DOUBLE);
     direct_step(flexible, r, x, product);
     sb_free_aligned(product);
     return (sb_cg_result){.outcome = SB_CG_NEGATIVE_CURVATURE, .iterations = 1};
@@ -205,7 +206,7 @@ sb_cg_result sb_flexible_solve(sb_flexible *flexible, const double *r, double *x
     sb_cg_result result = flexible->direct ? solve_directly(flexible, r, x, tolerance, max_iterations, downhill)
                                            : solve_iteratively(flexible, r, x, tolerance, max_iterations);
     sb_profile_enter(space->profile, SB_PHASE_DOT, 0);
-    result.descent = sb_vector_dot(space, SB_DOUBLE, x, r) - sb_unknowns_pressure_dot(space, x, r);
+    result.descent = sb_vector_field_dot(space, SB_DISPLACEMENT, x, r) - sb_vector_field_dot(space, SB_PRESSURE, x, r);
     if (flexible->precision == SB_FLOAT && !does_float_suffice(flexible, x, &result))
         sb_flexible_use_double(flexible);
     return result;

@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-#include "solver/operator/unknowns.h"
+#include "solver/space/multivector.h"
+#include "solver/space/vector.h"
 
 enum { M = SB_GMRES_RESTART };
 
@@ -48,13 +49,13 @@ static void back_substitute(const least_squares *ls, double scale, double y[M]) 
 
 static void *vector_at(const sb_gmres *gmres, void **slot) {
     if (!*slot)
-        *slot = sb_unknowns_create(gmres->space, gmres->precision);
+        *slot = sb_vector_create(gmres->space, gmres->precision);
     return *slot;
 }
 
 static void normalize(const sb_gmres *gmres, double norm, void *v) {
     if (norm > 0)
-        sb_unknowns_update(gmres->space, gmres->precision, 0, NULL, NULL, 1 / norm, v);
+        sb_multivector_combine(gmres->space, gmres->precision, 0, NULL, NULL, 1 / norm, v);
 }
 
 // One step of Arnoldi's process, by classical Gram-Schmidt, which passes over the basis twice and sums once.
@@ -65,11 +66,11 @@ static bool extend(sb_gmres *gmres, least_squares *ls) {
     void *w = vector_at(gmres, &gmres->v[n + 1]);
     gmres->step(gmres->context, gmres->v[n], vector_at(gmres, &gmres->z[n]), w);
     sb_profile_enter(space->profile, SB_PHASE_DOT, 0);
-    sb_unknowns_project(space, gmres->precision, n + 1, gmres->v, w, column);
+    sb_multivector_dots(space, gmres->precision, n + 1, gmres->v, w, column);
     double weights[M];
     for (int i = 0; i <= n; i++)
         weights[i] = -column[i];
-    column[n + 1] = sb_unknowns_update(space, gmres->precision, n + 1, gmres->v, weights, 1, w);
+    column[n + 1] = sb_multivector_combine(space, gmres->precision, n + 1, gmres->v, weights, 1, w);
     normalize(gmres, column[n + 1], w);
     return add_column(ls);
 }
@@ -80,8 +81,8 @@ static double form_residual(sb_gmres *gmres, const least_squares *ls) {
     weights[ls->n] = ls->rhs[ls->n];
     for (int i = ls->n - 1; i >= 0; i--)
         rotate(ls->cosines[i], -ls->sines[i], weights + i);
-    return sb_unknowns_update(gmres->space, gmres->precision, ls->n, gmres->v + 1, weights + 1, weights[0],
-                              gmres->v[0]);
+    return sb_multivector_combine(gmres->space, gmres->precision, ls->n, gmres->v + 1, weights + 1, weights[0],
+                                  gmres->v[0]);
 }
 
 sb_cg_result sb_gmres_solve(sb_gmres *gmres, const double *r, double *x, double tolerance, int max_iterations) {
@@ -89,10 +90,10 @@ sb_cg_result sb_gmres_solve(sb_gmres *gmres, const double *r, double *x, double 
     // Classical Gram-Schmidt loses orthogonality as the square of the gain, so a cycle ends at half of the digits.
     const double deepest = gmres->precision == SB_FLOAT ? 3e-4 : 1e-7;
     sb_profile_enter(space->profile, SB_PHASE_DOT, 0);
-    const double initial = sb_unknowns_norm(space, r);
+    const double initial = sb_vector_norm(space, r);
     sb_cg_result result = {.residual = initial};
     if (initial > tolerance)
-        sb_unknowns_from_double(space, gmres->precision, 1 / initial, r, vector_at(gmres, &gmres->v[0]));
+        sb_vector_from_double(space, gmres->precision, 1 / initial, r, vector_at(gmres, &gmres->v[0]));
     while (result.outcome == SB_CG_CONVERGED && result.residual > tolerance) {
         const double target = fmax(deepest, tolerance / result.residual);
         least_squares ls = {.rhs = {1}};
@@ -106,7 +107,7 @@ sb_cg_result sb_gmres_solve(sb_gmres *gmres, const double *r, double *x, double 
         }
         double y[M];
         back_substitute(&ls, result.residual, y);
-        sb_unknowns_accumulate(space, gmres->precision, ls.n, gmres->z, y, x);
+        sb_multivector_add(space, gmres->precision, ls.n, gmres->z, y, x);
         const double gain = form_residual(gmres, &ls);
         normalize(gmres, gain, gmres->v[0]);
         result.residual *= gain;

@@ -21,7 +21,6 @@ static const double FLOPS_PER_ITERATION = 1000;
 struct sb_linear {
     const sb_space *space;
     sb_settings settings;
-    sb_shear_space *shear; // what the preconditioner sees of the mixed formulation
     sb_preconditioner *preconditioner;
     sb_krylov *krylov;     // either this
     sb_flexible *flexible; // or this
@@ -81,9 +80,7 @@ sb_linear *sb_linear_create(const sb_space *space, const sb_settings *settings) 
     sb_settings_choose_variants(space->team, space->problem, &space->grid, &linear->settings);
     linear->load = 1;
     linear->patience = settings->escalate && settings->solver == SB_SOLVER_GMG ? SHORT_PATIENCE : LONG_PATIENCE;
-    if (space->problem->formulation == SB_FORMULATION_MIXED)
-        linear->shear = sb_shear_space_create(space);
-    linear->preconditioner = sb_preconditioner_create(linear->shear ? &linear->shear->space : space, &linear->settings);
+    linear->preconditioner = sb_preconditioner_create(space, &linear->settings);
     if (sb_linear_needs_gmres(space->problem))
         linear->flexible = sb_flexible_create(space, linear->preconditioner);
     else
@@ -95,7 +92,6 @@ void sb_linear_destroy(sb_linear *linear) {
     sb_krylov_destroy(linear->krylov);
     sb_flexible_destroy(linear->flexible);
     sb_preconditioner_destroy(linear->preconditioner);
-    sb_shear_space_destroy(linear->shear);
     free(linear->remedy);
     free(linear);
 }

@@ -35,7 +35,7 @@ struct sb_multigrid {
 
 static void create_coarse_solver(sb_multigrid *mg, const sb_space *space) {
     const bool direct = mg->coarse_solver == SB_COARSE_DIRECT;
-    mg->matrix = sb_matrix_create(space);
+    mg->matrix = sb_level_matrix_create(space);
     mg->algebraic = sb_algebraic_create(mg->matrix, direct ? SB_ALGEBRAIC_DIRECT : SB_ALGEBRAIC_GAMG, 0);
     mg->coarse_b = sb_vector_create(space, SB_DOUBLE);
     mg->coarse_x = sb_vector_create(space, SB_DOUBLE);
@@ -59,7 +59,7 @@ static void create_level(sb_multigrid *mg, const sb_hierarchy *hierarchy, int l,
         create_coarse_solver(mg, lv->space);
         return;
     }
-    lv->tangent = sb_tangent_create(lv->space, sb_settings_level_variant(settings), settings->level_precision);
+    lv->tangent = sb_level_tangent_create(lv->space, sb_settings_level_variant(settings), settings->level_precision);
     lv->smoother = sb_smoother_create(lv->tangent, settings->pointwise);
     lv->smoother->degree = hierarchy->smoother_degrees[l];
 }

@@ -30,7 +30,7 @@ sb_preconditioner *sb_preconditioner_create(const sb_space *space, const sb_sett
     if (sb_solver_is_matrix_free(settings->solver)) {
         pc->multigrid = sb_multigrid_create(space, settings);
     } else {
-        pc->matrix = sb_matrix_create(space);
+        pc->matrix = sb_level_matrix_create(space);
         pc->algebraic =
             sb_algebraic_create(pc->matrix, sb_solver_method(settings->solver), settings->aggregation_threshold);
     }

@@ -42,7 +42,7 @@ void sb_smoother_linearize(const sb_smoother *smoother, const double *u) {
 
 bool sb_smoother_update(sb_smoother *smoother, const double *u) {
     const sb_space *space = smoother->tangent->space;
-    sb_tangent_diagonal(space, smoother->tangent->precision, u, smoother->product, smoother->spare);
+    sb_tangent_diagonal(smoother->tangent, u, smoother->product, smoother->spare);
     atomic_bool definite = true;
     SB_EACH_THREAD (t, space->team)
         if (!kernels_of(smoother)->invert_blocks(space->parts[t].owned, smoother->product, smoother->spare,

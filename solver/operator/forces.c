@@ -6,8 +6,8 @@
 #include "kernels/reference.h"
 #include "solver/mesh/shape.h"
 #include "solver/operator/faces.h"
-#include "solver/operator/unknowns.h"
 #include "solver/space/plain_loop.h"
+#include "solver/space/vector.h"
 
 typedef struct {
     const sb_space *space;
@@ -96,7 +96,7 @@ static void add_traction(const sb_space *space, const sb_face *face, double *for
 
 double *sb_external_force(const sb_space *space) {
     const sb_problem *problem = space->problem;
-    double *force = sb_unknowns_create(space, SB_DOUBLE);
+    double *force = sb_vector_create(space, SB_DOUBLE);
     SB_EACH_THREAD (t, space->team) {
         const sb_range cells = space->parts[t].cells;
         for (sb_index cell = cells.begin; cell < cells.end; cell++) {

@@ -1,16 +1,16 @@
 #include "solver/operator/linearization.h"
 
-#include "solver/operator/unknowns.h"
+#include "solver/space/vector.h"
 
 sb_linearization *sb_linearization_create(const sb_space *space, sb_variant variant, sb_precision precision) {
     sb_linearization *k = sb_alloc(1, sizeof *k);
     k->space = space;
     k->precision = precision;
-    if (sb_space_is_mixed(space))
+    if (space->pressure_modes > 0)
         k->mixed = sb_mixed_tangent_create(space, precision);
     else
         k->tangent = sb_tangent_create(space, variant, precision);
-    k->pressure = sb_pressure_create(space);
+    k->face_load = sb_face_load_create(space);
     return k;
 }
 
@@ -19,7 +19,7 @@ void sb_linearization_destroy(sb_linearization *k) {
         return;
     sb_tangent_destroy(k->tangent);
     sb_mixed_tangent_destroy(k->mixed);
-    sb_pressure_destroy(k->pressure);
+    sb_face_load_destroy(k->face_load);
     free(k);
 }
 
@@ -35,8 +35,8 @@ void sb_linearization_update(sb_linearization *k, const double *u, double load, 
         sb_mixed_tangent_linearize(k->mixed, u, share);
     else
         sb_tangent_linearize(k->tangent, u);
-    if (k->pressure)
-        sb_pressure_linearize(k->pressure, u, load);
+    if (k->face_load)
+        sb_face_load_linearize(k->face_load, u, load);
 }
 
 void sb_linearization_apply(const sb_linearization *k, const void *rhs, void *src, void *dst) {
@@ -44,8 +44,8 @@ void sb_linearization_apply(const sb_linearization *k, const void *rhs, void *sr
         sb_mixed_tangent_apply(k->mixed, rhs, src, dst);
     else
         sb_tangent_apply(k->tangent, src, dst, NULL);
-    if (k->pressure)
-        sb_pressure_add_product(k->pressure, k->precision, src, dst);
+    if (k->face_load)
+        sb_face_load_add_product(k->face_load, k->precision, src, dst);
 }
 
 void sb_linearization_assemble(const sb_linearization *k, sb_matrix *matrix) {
@@ -53,6 +53,6 @@ void sb_linearization_assemble(const sb_linearization *k, sb_matrix *matrix) {
         sb_mixed_tangent_condense(k->mixed, matrix);
     else
         sb_matrix_assemble(matrix, k->u);
-    if (k->pressure)
-        sb_pressure_add_to_matrix(k->pressure, matrix);
+    if (k->face_load)
+        sb_face_load_add_to_matrix(k->face_load, matrix);
 }

@@ -2,8 +2,8 @@
 // of a pressure on its faces. It may be indefinite, and need not be symmetric.
 #pragma once
 
+#include "solver/operator/face_load.h"
 #include "solver/operator/mixed.h"
-#include "solver/operator/pressure.h"
 #include "solver/operator/tangent.h"
 
 typedef struct {
@@ -11,7 +11,7 @@ typedef struct {
     sb_precision precision;
     sb_tangent *tangent;     // either this
     sb_mixed_tangent *mixed; // or this
-    sb_pressure *pressure;   // or NULL
+    sb_face_load *face_load; // or NULL
     const double *u;
 } sb_linearization;
 

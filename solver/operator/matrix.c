@@ -91,10 +91,15 @@ static sb_index list_columns(sb_matrix *matrix, const sb_part *part, const incid
     return inner_end;
 }
 
+double sb_matrix_bytes(const sb_grid *grid) {
+    return sb_matrix_entries(grid) * (sizeof(double) + (double)sizeof(sb_index) / sb_power(grid->mesh->dim, 2));
+}
+
 sb_matrix *sb_matrix_create(const sb_space *space) {
     sb_matrix *matrix = sb_alloc(1, sizeof *matrix);
     *matrix = (sb_matrix){
         .space = space,
+        .cells = space->cells,
         .csr = {.dim = space->dim, .nodes = space->n_nodes},
         .inner_ends = sb_alloc(space->n_parts, sizeof(sb_index)),
     };
@@ -116,6 +121,12 @@ sb_matrix *sb_matrix_create(const sb_space *space) {
         free(incidences[t].cells);
     }
     free(incidences);
+    return matrix;
+}
+
+sb_matrix *sb_level_matrix_create(const sb_space *space) {
+    sb_matrix *matrix = sb_matrix_create(space);
+    matrix->cells = sb_space_level_cells(space);
     return matrix;
 }
 
@@ -182,18 +193,19 @@ void sb_matrix_assemble_rows(sb_matrix *matrix, sb_cell_rows *rows, const void *
 }
 
 typedef struct {
-    const sb_space *space;
+    const sb_matrix *matrix;
     const double *u;
 } deformed_body;
 
 static void tangent_rows(const void *source, sb_range cells, sb_row_sink *sink, void *sink_context) {
     const deformed_body *body = source;
-    const sb_space *space = body->space;
-    sb_cell_matrix_kernel_find(space->dim, space->grid.degree)(&space->cells, cells, body->u, sink, sink_context);
+    const sb_space *space = body->matrix->space;
+    sb_cell_matrix_kernel_find(space->dim, space->grid.degree)(&body->matrix->cells, cells, body->u, sink,
+                                                               sink_context);
 }
 
 void sb_matrix_assemble(sb_matrix *matrix, const double *u) {
-    sb_matrix_assemble_rows(matrix, tangent_rows, &(deformed_body){.space = matrix->space, .u = u});
+    sb_matrix_assemble_rows(matrix, tangent_rows, &(deformed_body){.matrix = matrix, .u = u});
 }
 
 void sb_matrix_add(sb_matrix *matrix, sb_index row, int row_component, sb_index column, int column_component,

@@ -8,6 +8,7 @@
 
 typedef struct {
     const sb_space *space;
+    sb_cells cells;       // the space's, or their shear part
     sb_csr csr;           // a row for each of the space's local DoFs
     sb_index *inner_ends; // [thread]: its owned nodes before this one have no ghosts among their columns
 } sb_matrix;
@@ -18,7 +19,12 @@ static inline double sb_matrix_entries(const sb_grid *grid) {
     return sb_grid_nodes(grid) * dim * dim * sb_power(grid->degree + 2, dim);
 }
 
+// Its bytes, over all ranks.
+double sb_matrix_bytes(const sb_grid *grid);
+
 sb_matrix *sb_matrix_create(const sb_space *space);
+// The same on sb_space_level_cells, for a preconditioner.
+sb_matrix *sb_level_matrix_create(const sb_space *space);
 void sb_matrix_destroy(sb_matrix *matrix);
 
 // The ghosts of u must be up to date.

@@ -1,7 +1,7 @@
 #include "solver/operator/mixed.h"
 
-#include "solver/operator/unknowns.h"
 #include "solver/space/loop.h"
+#include "solver/space/vector.h"
 
 typedef struct {
     const sb_space *space;
@@ -23,9 +23,9 @@ static sb_mixed_summary run_residual(const sb_space *space, double *u, double *f
     residual r = {
         .space = space,
         .vectors = {.u = u,
-                    .p = sb_unknowns_pressure(space, SB_DOUBLE, u),
+                    .p = sb_vector_pressure(space, SB_DOUBLE, u),
                     .force = force,
-                    .volume_error = sb_unknowns_pressure(space, SB_DOUBLE, force),
+                    .volume_error = sb_vector_pressure(space, SB_DOUBLE, force),
                     .mean_pressure = mean_pressure},
         .sums = sb_partial_sums_create(space),
     };
@@ -52,9 +52,9 @@ sb_mixed_summary sb_mixed_force(const sb_space *space, double *u, double *force)
 
 double *sb_mixed_mean_pressures(const sb_space *space, const double *u) {
     double *pressures = sb_alloc(space->n_cells, sizeof *pressures);
-    double *copy = sb_unknowns_create(space, SB_DOUBLE);
-    double *force = sb_unknowns_create(space, SB_DOUBLE);
-    sb_unknowns_copy(space, u, copy);
+    double *copy = sb_vector_create(space, SB_DOUBLE);
+    double *force = sb_vector_create(space, SB_DOUBLE);
+    sb_vector_copy(space, SB_DOUBLE, u, copy);
     run_residual(space, copy, force, pressures);
     sb_free_aligned(copy);
     sb_free_aligned(force);
@@ -81,12 +81,12 @@ void sb_mixed_tangent_linearize(sb_mixed_tangent *tangent, const double *u, doub
     const sb_space *space = tangent->space;
     void *rounded = NULL;
     if (tangent->precision == SB_FLOAT) {
-        rounded = sb_unknowns_create(space, SB_FLOAT);
-        sb_unknowns_from_double(space, SB_FLOAT, 1, u, rounded);
+        rounded = sb_vector_create(space, SB_FLOAT);
+        sb_vector_from_double(space, SB_FLOAT, 1, u, rounded);
         sb_vector_update_ghosts(space, SB_FLOAT, rounded);
     }
     const void *state = rounded ? rounded : u;
-    const void *p = sb_unknowns_pressure(space, tangent->precision, state);
+    const void *p = sb_vector_pressure(space, tangent->precision, state);
     SB_EACH_THREAD (t, space->team)
         tangent->kernel->linearize(&space->cells, space->parts[t].padded, state, p, share, tangent->cache);
     sb_free_aligned(rounded);
@@ -109,10 +109,10 @@ void sb_mixed_tangent_apply(const sb_mixed_tangent *tangent, const void *rhs, vo
     product p = {
         .tangent = tangent,
         .vectors = {.src = src,
-                    .rhs_p = rhs ? sb_unknowns_pressure(space, precision, rhs) : NULL,
-                    .src_p = sb_unknowns_pressure(space, precision, src),
+                    .rhs_p = rhs ? sb_vector_pressure(space, precision, rhs) : NULL,
+                    .src_p = sb_vector_pressure(space, precision, src),
                     .dst = dst,
-                    .dst_p = sb_unknowns_pressure(space, precision, dst)},
+                    .dst_p = sb_vector_pressure(space, precision, dst)},
     };
     sb_loop_run(space, &(sb_loop){.precision = precision, .src = src, .dst = dst, .cells = apply_cells, .context = &p});
 }
@@ -124,30 +124,4 @@ static void condensed_rows(const void *source, sb_range cells, sb_row_sink *sink
 
 void sb_mixed_tangent_condense(const sb_mixed_tangent *tangent, sb_matrix *matrix) {
     sb_matrix_assemble_rows(matrix, condensed_rows, tangent);
-}
-
-sb_shear_space *sb_shear_space_create(const sb_space *space) {
-    const sb_problem *problem = space->problem;
-    sb_shear_space *shear = sb_alloc(1, sizeof *shear);
-    shear->problem = *problem;
-    shear->problem.materials = sb_alloc(problem->n_regions, sizeof(sb_material));
-    shear->energies = sb_alloc(problem->n_regions, sizeof *shear->energies);
-    for (int r = 0; r < problem->n_regions; r++) {
-        shear->energies[r] = *sb_material_energy(&problem->materials[r], space->dim);
-        shear->energies[r].shear_only = true;
-        shear->problem.materials[r] = problem->materials[r];
-        shear->problem.materials[r].energies[space->dim - 2] = &shear->energies[r];
-    }
-    shear->space = *space;
-    shear->space.problem = &shear->problem;
-    shear->space.cells.materials = shear->problem.materials;
-    return shear;
-}
-
-void sb_shear_space_destroy(sb_shear_space *shear) {
-    if (!shear)
-        return;
-    free(shear->problem.materials);
-    free(shear->energies);
-    free(shear);
 }

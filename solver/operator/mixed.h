@@ -1,15 +1,8 @@
-// The mixed formulation's residual and tangent, on vectors of all the unknowns. kernels/mixed/mixed.h has the
-// equations.
+// The mixed formulation's residual and tangent. kernels/mixed/mixed.h has the equations.
 #pragma once
 
 #include "kernels/mixed/mixed.h"
 #include "solver/operator/matrix.h"
-
-// Beside those of the displacement.
-static inline double sb_pressure_dofs(const sb_problem *problem, const sb_grid *grid) {
-    const bool mixed = problem->formulation == SB_FORMULATION_MIXED;
-    return mixed ? sb_grid_cells(grid) * sb_pressure_modes(problem->mesh->dim, grid->degree) : 0;
-}
 
 // The derivative of the energy at u by all the unknowns, prescribed or not. Brings the ghosts of u up to date.
 sb_mixed_summary sb_mixed_force(const sb_space *space, double *u, double *force);
@@ -39,13 +32,3 @@ void sb_mixed_tangent_apply(const sb_mixed_tangent *tangent, const void *rhs, vo
 
 // matrix = A + B^T S^-1 B, of a tangent in double.
 void sb_mixed_tangent_condense(const sb_mixed_tangent *tangent, sb_matrix *matrix);
-
-// The same space with the shear part of each material alone, which is what multigrid can invert.
-typedef struct {
-    sb_space space;
-    sb_problem problem;
-    sb_energy *energies; // [region]
-} sb_shear_space;
-
-sb_shear_space *sb_shear_space_create(const sb_space *space);
-void sb_shear_space_destroy(sb_shear_space *shear);

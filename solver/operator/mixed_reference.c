@@ -4,8 +4,8 @@
 
 #include "kernels/reference.h"
 #include "solver/operator/mixed.h"
-#include "solver/operator/unknowns.h"
 #include "solver/space/plain_loop.h"
+#include "solver/space/vector.h"
 
 enum { MAX_MODES = SB_MAX_DEGREE * (SB_MAX_DEGREE + 1) * (SB_MAX_DEGREE + 2) / 6 };
 
@@ -78,8 +78,8 @@ static void add_cell(const vectors *v, sb_index cell) {
     const int dim = space->dim;
     const int modes = sb_pressure_modes(dim, space->grid.degree);
     const sb_material *material = &space->cells.materials[space->cells.material[cell]];
-    const double *coefficients = sb_unknowns_pressure(space, SB_DOUBLE, v->u);
-    double *volume_errors = sb_unknowns_pressure(space, SB_DOUBLE, v->force);
+    const double *coefficients = sb_vector_pressure(space, SB_DOUBLE, v->u);
+    double *volume_errors = sb_vector_pressure(space, SB_DOUBLE, v->force);
     sb_vector3 nodal[SB_MAX_CELL_NODES];
     sb_matrix3 gradients[SB_MAX_CELL_NODES];
     sb_reference_read(&space->cells, cell, v->u, nodal);
@@ -122,7 +122,7 @@ static void add_cells(void *context, int thread, sb_range cells, const sb_lookah
 
 void sb_mixed_force_reference(const sb_space *space, const double *u, double *force) {
     vectors v = {.space = space, .u = u, .force = force};
-    sb_unknowns_zero(space, SB_DOUBLE, force);
+    sb_vector_zero(space, SB_DOUBLE, force);
     const sb_loop loop = {.precision = SB_DOUBLE, .dst = force, .keep_fixed = true, .cells = add_cells, .context = &v};
     sb_plain_loop_run(space, &loop);
 }

@@ -5,6 +5,14 @@
 #include "solver/space/plain_loop.h"
 #include "solver/space/vector.h"
 
+double sb_tangent_bytes(const sb_problem *problem, const sb_grid *grid, sb_variant variant, sb_precision precision) {
+    variant = sb_variant_resolve(variant, problem, grid->degree);
+    const sb_tangent_kernel *kernel = sb_tangent_kernel_for(problem, variant, grid->degree, precision);
+    return !kernel ? 0
+                   : sb_grid_cells(grid) * (double)kernel->batch_bytes / sb_lanes(precision) +
+                         kernel->reads_state * sb_grid_dofs(grid) * (double)sb_real_bytes(precision);
+}
+
 sb_tangent *sb_tangent_create(const sb_space *space, sb_variant variant, sb_precision precision) {
     variant = sb_variant_resolve(variant, space->problem, space->grid.degree);
     const sb_tangent_kernel *kernel = sb_tangent_kernel_for(space->problem, variant, space->grid.degree, precision);
@@ -13,12 +21,19 @@ sb_tangent *sb_tangent_create(const sb_space *space, sb_variant variant, sb_prec
     sb_tangent *tangent = sb_alloc(1, sizeof *tangent);
     *tangent = (sb_tangent){
         .space = space,
+        .cells = space->cells,
         .variant = variant,
         .precision = precision,
         .kernel = kernel,
         .cache = sb_alloc_aligned(space->n_cells / sb_lanes(precision), kernel->batch_bytes),
         .state = kernel->reads_state ? sb_vector_create(space, precision) : NULL,
     };
+    return tangent;
+}
+
+sb_tangent *sb_level_tangent_create(const sb_space *space, sb_variant variant, sb_precision precision) {
+    sb_tangent *tangent = sb_tangent_create(space, variant, precision);
+    tangent->cells = sb_space_level_cells(space);
     return tangent;
 }
 
@@ -47,7 +62,7 @@ void sb_tangent_linearize(sb_tangent *tangent, const double *u) {
     const sb_space *space = tangent->space;
     void *state = convert_state(space, tangent->precision, u, tangent->state);
     SB_EACH_THREAD (t, space->team)
-        tangent->kernel->linearize(&space->cells, space->parts[t].padded, state, tangent->cache);
+        tangent->kernel->linearize(&tangent->cells, space->parts[t].padded, state, tangent->cache);
     if (state != u && state != tangent->state)
         sb_free_aligned(state);
 }
@@ -62,7 +77,7 @@ typedef struct {
 static void apply_cells(void *context, int thread, sb_range cells, const sb_lookahead *ahead) {
     (void)thread;
     const product *p = context;
-    p->tangent->kernel->apply(&p->space->cells, cells, p->tangent->cache, p->u, p->src, p->dst, ahead);
+    p->tangent->kernel->apply(&p->tangent->cells, cells, p->tangent->cache, p->u, p->src, p->dst, ahead);
 }
 
 void sb_tangent_apply(const sb_tangent *tangent, void *src, void *dst, const sb_epilogue *epilogue) {
@@ -89,14 +104,15 @@ void sb_tangent_apply_reference(const sb_space *space, const double *u, double *
         space, &(sb_loop){.precision = SB_DOUBLE, .src = src, .dst = dst, .cells = reference_cells, .context = &p});
 }
 
-void sb_tangent_diagonal(const sb_space *space, sb_precision precision, const double *u, void *diagonal,
-                         void *off_diagonal) {
+void sb_tangent_diagonal(const sb_tangent *tangent, const double *u, void *diagonal, void *off_diagonal) {
+    const sb_space *space = tangent->space;
+    const sb_precision precision = tangent->precision;
     sb_diagonal_kernel *kernel = sb_diagonal_kernel_find(space->dim, space->grid.degree, precision);
     void *state = convert_state(space, precision, u, NULL);
     sb_vector_zero(space, precision, diagonal);
     sb_vector_zero(space, precision, off_diagonal);
     SB_EACH_THREAD (t, space->team)
-        kernel(&space->cells, space->parts[t].padded, state, diagonal, off_diagonal);
+        kernel(&tangent->cells, space->parts[t].padded, state, diagonal, off_diagonal);
     sb_vector_add_to_owners(space, precision, diagonal);
     sb_vector_add_to_owners(space, precision, off_diagonal);
     if (state != u)

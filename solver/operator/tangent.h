@@ -7,6 +7,7 @@
 
 typedef struct {
     const sb_space *space;
+    sb_cells cells; // the space's, or their shear part
     sb_variant variant;
     sb_precision precision;
     const sb_tangent_kernel *kernel;
@@ -14,8 +15,13 @@ typedef struct {
     void *state; // u in this precision, if the kernel reads it
 } sb_tangent;
 
+// The bytes of a tangent on that grid, over all ranks.
+double sb_tangent_bytes(const sb_problem *problem, const sb_grid *grid, sb_variant variant, sb_precision precision);
+
 // SB_VARIANT_AUTO is resolved without a look at the node; see solver/linear/auto.h.
 sb_tangent *sb_tangent_create(const sb_space *space, sb_variant variant, sb_precision precision);
+// The same on sb_space_level_cells, for a level of multigrid.
+sb_tangent *sb_level_tangent_create(const sb_space *space, sb_variant variant, sb_precision precision);
 void sb_tangent_destroy(sb_tangent *tangent);
 
 // The ghosts of u must be up to date, here and below.
@@ -25,8 +31,7 @@ void sb_tangent_linearize(sb_tangent *tangent, const double *u);
 void sb_tangent_apply(const sb_tangent *tangent, void *src, void *dst, const sb_epilogue *epilogue);
 
 // The diagonal blocks of K(u), as sb_diagonal_kernel lays them out.
-void sb_tangent_diagonal(const sb_space *space, sb_precision precision, const double *u, void *diagonal,
-                         void *off_diagonal);
+void sb_tangent_diagonal(const sb_tangent *tangent, const double *u, void *diagonal, void *off_diagonal);
 
 // dst = K(u) src by the plain reference.
 void sb_tangent_apply_reference(const sb_space *space, const double *u, double *src, double *dst);

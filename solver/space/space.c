@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "kernels/mixed/mixed.h"
 #include "kernels/reference.h"
 #include "solver/mesh/mapping.h"
 #include "solver/space/numbering.h"
@@ -136,6 +137,22 @@ static void list_fixed(const sb_space *space, sb_part *part) {
     }
 }
 
+static int pressure_modes(const sb_problem *problem, const sb_grid *grid) {
+    return problem->formulation == SB_FORMULATION_MIXED ? sb_pressure_modes(grid->mesh->dim, grid->degree) : 0;
+}
+
+double sb_pressure_dofs(const sb_problem *problem, const sb_grid *grid) {
+    return sb_grid_cells(grid) * pressure_modes(problem, grid);
+}
+
+double sb_space_bytes(const sb_grid *grid) {
+    const int dim = grid->mesh->dim;
+    const size_t cell_nodes = sb_power(grid->degree + 1, dim);
+    const size_t per_cell = cell_nodes * sizeof(sb_index) + (dim * sizeof(double) << dim) + sizeof(sb_cell) + 2;
+    const size_t jacobians = sb_mesh_is_curved(grid->mesh) ? cell_nodes * dim * dim * sizeof(double) : 0;
+    return sb_grid_cells(grid) * (double)(per_cell + jacobians) + sb_grid_nodes(grid) * (sizeof(sb_count) + 1);
+}
+
 sb_space *sb_space_create(const sb_team *team, const sb_problem *problem, sb_grid grid, const sb_space *finer,
                           sb_profile *profile) {
     sb_space *space = sb_alloc(1, sizeof *space);
@@ -146,6 +163,7 @@ sb_space *sb_space_create(const sb_team *team, const sb_problem *problem, sb_gri
                         .grid = grid,
                         .dim = grid.mesh->dim,
                         .n_parts = team->threads,
+                        .pressure_modes = finer ? 0 : pressure_modes(problem, &grid),
                         .profile = profile};
     sb_basis_init(&space->basis, grid.degree);
     space->cell_nodes = sb_power(space->basis.n, space->dim);
@@ -200,6 +218,12 @@ void sb_space_destroy(sb_space *space) {
     free(space->keys);
     free(space->fixed);
     free(space);
+}
+
+sb_cells sb_space_level_cells(const sb_space *space) {
+    sb_cells cells = space->cells;
+    cells.shear_only = space->problem->formulation == SB_FORMULATION_MIXED;
+    return cells;
 }
 
 void sb_space_map(const sb_space *space, sb_index cell, const double xi[3], double x[3], double jacobian[3][3]) {

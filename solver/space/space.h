@@ -24,6 +24,7 @@ typedef struct {
     sb_grid grid;
     sb_basis basis;
     int dim, cell_nodes, n_parts;
+    int pressure_modes; // of each cell, with mixed elements; 0 without, and on the coarser levels of multigrid
     sb_part *parts;
     sb_index n_cells; // with the idle ones and the parents
     sb_index n_owned, n_nodes;
@@ -36,11 +37,20 @@ typedef struct {
     sb_profile *profile; // may be NULL
 } sb_space;
 
+// The unknowns that mixed elements have beside the displacement.
+double sb_pressure_dofs(const sb_problem *problem, const sb_grid *grid);
+
+// The bytes of a space on that grid, over all ranks and without ghosts.
+double sb_space_bytes(const sb_grid *grid);
+
 // Collective. The team and the problem must outlive the space. With `finer`, the space is the next coarser level to it.
 // The grid's coarsening is copied.
 sb_space *sb_space_create(const sb_team *team, const sb_problem *problem, sb_grid grid, const sb_space *finer,
                           sb_profile *profile);
 void sb_space_destroy(sb_space *space);
+
+// The cells as a preconditioner sees them. With mixed elements it inverts the shear part of the materials alone.
+sb_cells sb_space_level_cells(const sb_space *space);
 
 static inline sb_index sb_space_node(const sb_space *space, sb_index cell, int node) {
     return space->cells.nodes[sb_node_slot(space->cell_nodes, cell, node)] / space->dim;

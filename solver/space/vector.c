@@ -5,8 +5,40 @@
 
 #include "kernels/level/level_kernels.h"
 
+// A gap follows the ghosts, since vector loads run past the last node.
+static size_t pressure_start(const sb_space *space) {
+    return sb_round_up((sb_count)space->n_nodes * space->dim + SB_GROUP, SB_GROUP);
+}
+
+sb_span sb_vector_share(const sb_space *space, int thread, sb_field field) {
+    const sb_part *part = &space->parts[thread];
+    if (field == SB_DISPLACEMENT)
+        return (sb_span){.begin = (size_t)part->owned.begin * space->dim, .end = (size_t)part->owned.end * space->dim};
+    return (sb_span){.begin = pressure_start(space) + (size_t)space->pressure_modes * part->padded.begin,
+                     .end = pressure_start(space) + (size_t)space->pressure_modes * part->padded.end};
+}
+
+static sb_span pressure_share(const sb_space *space, int thread) {
+    return sb_vector_share(space, thread, SB_PRESSURE);
+}
+
+void *sb_vector_pressure(const sb_space *space, sb_precision precision, const void *x) {
+    return (char *)x + pressure_start(space) * sb_real_bytes(precision);
+}
+
+double sb_vector_bytes(const sb_problem *problem, const sb_grid *grid, sb_precision precision) {
+    return (sb_grid_dofs(grid) + sb_pressure_dofs(problem, grid)) * (double)sb_real_bytes(precision);
+}
+
+static void zero_span(sb_precision precision, sb_span span, void *x) {
+    const size_t bytes = sb_real_bytes(precision);
+    memset((char *)x + span.begin * bytes, 0, (span.end - span.begin) * bytes);
+}
+
 void *sb_vector_create(const sb_space *space, sb_precision precision) {
-    void *x = sb_alloc_aligned((size_t)space->n_nodes * space->dim, sb_real_bytes(precision));
+    const sb_span gap = {.begin = (size_t)space->n_nodes * space->dim, .end = pressure_start(space)};
+    void *x = sb_alloc_aligned(gap.end + (size_t)space->pressure_modes * space->n_cells, sb_real_bytes(precision));
+    zero_span(precision, gap, x);
     sb_vector_zero(space, precision, x);
     return x;
 }
@@ -20,6 +52,7 @@ void sb_vector_zero(const sb_space *space, sb_precision precision, void *x) {
     SB_EACH_THREAD (t, space->team) {
         sb_vector_zero_nodes(space, precision, space->parts[t].owned, x);
         sb_vector_zero_nodes(space, precision, space->parts[t].ghosts, x);
+        zero_span(precision, pressure_share(space, t), x);
     }
 }
 
@@ -32,26 +65,47 @@ void sb_vector_zero_fixed(const sb_space *space, sb_precision precision, void *x
 }
 
 void sb_vector_copy(const sb_space *space, sb_precision precision, const void *x, void *y) {
-    const size_t node_bytes = space->dim * sb_real_bytes(precision);
-    SB_EACH_THREAD (t, space->team) {
-        const sb_range nodes = space->parts[t].owned;
-        memcpy((char *)y + nodes.begin * node_bytes, (const char *)x + nodes.begin * node_bytes,
-               (nodes.end - nodes.begin) * node_bytes);
-    }
+    const size_t bytes = sb_real_bytes(precision);
+    SB_EACH_THREAD (t, space->team)
+        for (sb_field field = 0; field < SB_FIELDS; field++) {
+            const sb_span s = sb_vector_share(space, t, field);
+            memcpy((char *)y + s.begin * bytes, (const char *)x + s.begin * bytes, (s.end - s.begin) * bytes);
+        }
 }
 
 void sb_vector_combine(const sb_space *space, sb_precision precision, double a, const void *x, double b, void *y) {
-    SB_EACH_THREAD (t, space->team)
+    SB_EACH_THREAD (t, space->team) {
         sb_level_kernels_find(space->dim, precision)->combine(space->parts[t].owned, a, x, b, y);
+        const sb_span s = pressure_share(space, t);
+        for (size_t i = s.begin; i < s.end; i++)
+            sb_real_set(precision, y, i, a * sb_real_get(precision, x, i) + b * sb_real_get(precision, y, i));
+    }
+}
+
+// x . y over the fields from `first` to `last`.
+static double dot(const sb_space *space, sb_precision precision, sb_field first, sb_field last, const void *x,
+                  const void *y) {
+    sb_partial_sums *partial = sb_partial_sums_create(space);
+    SB_EACH_THREAD (t, space->team) {
+        double sum = 0;
+        if (first == SB_DISPLACEMENT)
+            sum = sb_level_kernels_find(space->dim, precision)->dot(space->parts[t].owned, x, y);
+        const sb_span s = last == SB_PRESSURE ? pressure_share(space, t) : (sb_span){0};
+        for (size_t i = s.begin; i < s.end; i++)
+            sum += sb_real_get(precision, x, i) * sb_real_get(precision, y, i);
+        partial[t].terms[0] = sum;
+    }
+    double total;
+    sb_partial_sums_reduce(space, partial, 1, &total);
+    return total;
 }
 
 double sb_vector_dot(const sb_space *space, sb_precision precision, const void *x, const void *y) {
-    sb_partial_sums *partial = sb_partial_sums_create(space);
-    SB_EACH_THREAD (t, space->team)
-        partial[t].terms[0] = sb_level_kernels_find(space->dim, precision)->dot(space->parts[t].owned, x, y);
-    double sum;
-    sb_partial_sums_reduce(space, partial, 1, &sum);
-    return sum;
+    return dot(space, precision, SB_DISPLACEMENT, SB_PRESSURE, x, y);
+}
+
+double sb_vector_field_dot(const sb_space *space, sb_field field, const double *x, const double *y) {
+    return field == SB_PRESSURE && space->pressure_modes == 0 ? 0 : dot(space, SB_DOUBLE, field, field, x, y);
 }
 
 double sb_vector_norm(const sb_space *space, const double *x) {
@@ -59,13 +113,21 @@ double sb_vector_norm(const sb_space *space, const double *x) {
 }
 
 void sb_vector_from_double(const sb_space *space, sb_precision precision, double factor, const double *x, void *y) {
-    SB_EACH_THREAD (t, space->team)
+    SB_EACH_THREAD (t, space->team) {
         sb_level_kernels_find(space->dim, precision)->from_double(space->parts[t].owned, factor, x, y);
+        const sb_span s = pressure_share(space, t);
+        for (size_t i = s.begin; i < s.end; i++)
+            sb_real_set(precision, y, i, factor * x[i]);
+    }
 }
 
 void sb_vector_to_double(const sb_space *space, sb_precision precision, double factor, const void *x, double *y) {
-    SB_EACH_THREAD (t, space->team)
+    SB_EACH_THREAD (t, space->team) {
         sb_level_kernels_find(space->dim, precision)->to_double(space->parts[t].owned, factor, x, y);
+        const sb_span s = pressure_share(space, t);
+        for (size_t i = s.begin; i < s.end; i++)
+            y[i] = factor * sb_real_get(precision, x, i);
+    }
 }
 
 void sb_vector_noise(const sb_space *space, sb_precision precision, uint64_t seed, void *x) {

@@ -1,5 +1,9 @@
-// Vectors on a space, in either precision. Operations act on the owned nodes, each thread on its own, and are
-// collective.
+// Vectors on a space, in either precision. A vector holds the displacement of the nodes. If the space has a pressure,
+// its coefficients follow, as kernels/mixed/mixed.h lays them out:
+//
+//     | owned nodes | ghosts | pressure of thread 0's cells | of thread 1's |
+//
+// Operations act on the owned nodes and on the pressure, each thread on its own share, and are collective.
 #pragma once
 
 #include "base/memory.h"
@@ -16,6 +20,22 @@ static inline void sb_real_set(sb_precision precision, void *x, size_t i, double
         ((float *)x)[i] = (float)value;
 }
 
+typedef enum { SB_DISPLACEMENT, SB_PRESSURE, SB_FIELDS } sb_field;
+
+// Entries of a vector.
+typedef struct {
+    size_t begin, end;
+} sb_span;
+
+// The entries of one field that a thread owns.
+sb_span sb_vector_share(const sb_space *space, int thread, sb_field field);
+
+// Where the pressure begins.
+void *sb_vector_pressure(const sb_space *space, sb_precision precision, const void *x);
+
+// The bytes of one vector on a grid, over all ranks and without ghosts.
+double sb_vector_bytes(const sb_problem *problem, const sb_grid *grid, sb_precision precision);
+
 // Zeroed by the threads that will use it. Release with sb_free_aligned.
 void *sb_vector_create(const sb_space *space, sb_precision precision);
 
@@ -26,13 +46,14 @@ void sb_vector_copy(const sb_space *space, sb_precision precision, const void *x
 void sb_vector_combine(const sb_space *space, sb_precision precision, double a, const void *x, double b,
                        void *y); // y = a x + b y
 double sb_vector_dot(const sb_space *space, sb_precision precision, const void *x, const void *y);
+double sb_vector_field_dot(const sb_space *space, sb_field field, const double *x, const double *y);
 double sb_vector_norm(const sb_space *space, const double *x);
 
 // y = factor x, between double and `precision`.
 void sb_vector_from_double(const sb_space *space, sb_precision precision, double factor, const double *x, void *y);
 void sb_vector_to_double(const sb_space *space, sb_precision precision, double factor, const void *x, double *y);
 
-// Noise in [-1, 1) that does not depend on the partition, and zero in the prescribed components.
+// Sets the displacement to noise in [-1, 1) that does not depend on the partition, and to zero where it is prescribed.
 void sb_vector_noise(const sb_space *space, sb_precision precision, uint64_t seed, void *x);
 
 // Copies the owned values to all their ghosts, or adds the ghosts' values to their owners.

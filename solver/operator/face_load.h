@@ -7,23 +7,23 @@
 
 #include "solver/operator/matrix.h"
 
-typedef struct sb_pressure sb_pressure;
+typedef struct sb_face_load sb_face_load;
 
 // NULL if the problem has no pressure.
-sb_pressure *sb_pressure_create(const sb_space *space);
-void sb_pressure_destroy(sb_pressure *pressure);
+sb_face_load *sb_face_load_create(const sb_space *space);
+void sb_face_load_destroy(sb_face_load *face_load);
 
 // force += the pressure's force at u, in all components.
-void sb_pressure_add_force(const sb_pressure *pressure, const double *u, double load, double *force);
+void sb_face_load_add_force(const sb_face_load *face_load, const double *u, double load, double *force);
 
 // The work of that force on the straight path from u - length d to u.
-double sb_pressure_work(const sb_pressure *pressure, const double *u, const double *d, double length, double load);
+double sb_face_load_work(const sb_face_load *face_load, const double *u, const double *d, double length, double load);
 
 // Takes the derivative of minus that force at u, for the two functions below.
-void sb_pressure_linearize(sb_pressure *pressure, const double *u, double load);
+void sb_face_load_linearize(sb_face_load *face_load, const double *u, double load);
 
 // dst += that derivative times src, in the free components.
-void sb_pressure_add_product(const sb_pressure *pressure, sb_precision precision, const void *src, void *dst);
+void sb_face_load_add_product(const sb_face_load *face_load, sb_precision precision, const void *src, void *dst);
 
 // matrix += its symmetric part.
-void sb_pressure_add_to_matrix(const sb_pressure *pressure, sb_matrix *matrix);
+void sb_face_load_add_to_matrix(const sb_face_load *face_load, sb_matrix *matrix);
