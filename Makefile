@@ -6,7 +6,7 @@ include make/config.mk
 RUNS := help bench scaling peers regress check-model test test-builds fuzz
 
 # The variables that each of these goals reads. They go to its script, and change nothing in the build.
-READS_bench := SIZE OUT FILTER RANKS THREADS COUNTERS PAPI_EVENTS PROBLEM RESUME HISTORY SPEEDUP REFINE MPIEXEC \
+READS_bench := PLUGIN SIZE OUT FILTER RANKS THREADS COUNTERS PAPI_EVENTS PROBLEM RESUME HISTORY SPEEDUP REFINE MPIEXEC \
     BENCH_FLAGS DOFS_PER_CORE
 READS_scaling := SIZE OUT RANKS THREADS PROBLEM RESUME REFINE MPIEXEC
 READS_peers := SIZE OUT FILTER RANKS MPIEXEC DOFS_PER_CORE

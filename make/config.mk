@@ -49,7 +49,7 @@ RPATHS := $(patsubst -L%,-Wl$(comma)-rpath$(comma)%,$(call pkg_config,--libs-onl
 # A prefix of Conda's or Spack's may hold GNU libiconv, whose header then hides the C library's.
 ICONV := $(shell $(MPICC) $(INCLUDES) -include iconv.h -dM -E -x c /dev/null 2>/dev/null | grep -q _LIBICONV_VERSION && echo -liconv)
 LIBS := $(LDFLAGS) $(RPATHS) -Wl,--as-needed $(call pkg_config,--libs $(PACKAGES)) $(if $(filter yes,$(LIKWID)),-llikwid) \
-    $(if $(filter yes,$(PAPI)),-lpapi) $(ICONV) -lstdc++ -lm
+    $(if $(filter yes,$(PAPI)),-lpapi) $(ICONV) -lstdc++ -ldl -lm
 
 # A partial build is quicker: DEGREES lists the degrees to compile, and KERNELS is all, benchmarks (no solver),
 # tensor4 (in double alone) or none.

@@ -10,6 +10,7 @@ install: all $(B)/strainbench.pc
 	install -D -m 755 $(LIBRARY) "$(ROOT)/lib/$(notdir $(LIBRARY))"
 	ln -sf $(notdir $(LIBRARY)) "$(ROOT)/lib/libstrainbench.so"
 	install -D -m 644 solver/library/strainbench.h "$(ROOT)/include/strainbench.h"
+	install -D -m 644 include/strainbench_plugin.h "$(ROOT)/include/strainbench_plugin.h"
 	install -D -m 644 $(B)/strainbench.pc "$(ROOT)/lib/pkgconfig/strainbench.pc"
 	install -D -m 644 -t "$(ROOT)/share/doc/strainbench/examples" examples/*.c
 	install -D -m 644 docs/strainbench.1 "$(ROOT)/share/man/man1/strainbench.1"
@@ -19,6 +20,7 @@ install: all $(B)/strainbench.pc
 
 uninstall:
 	rm -f "$(ROOT)/bin/strainbench" "$(ROOT)/share/man/man1/strainbench.1" "$(ROOT)/include/strainbench.h"
+	rm -f "$(ROOT)/include/strainbench_plugin.h"
 	rm -f "$(ROOT)/lib/libstrainbench.so" "$(ROOT)/lib/$(notdir $(LIBRARY))" "$(ROOT)/lib/pkgconfig/strainbench.pc"
 	rm -rf "$(ROOT)/share/strainbench" "$(ROOT)/share/doc/strainbench"
 

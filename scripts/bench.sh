@@ -16,6 +16,7 @@ read -ra extra <<<"${BENCH_FLAGS:-}"
 problem=(${PROBLEM:+--problem "$PROBLEM"})
 per_core=(${DOFS_PER_CORE:+--dofs-per-core "$DOFS_PER_CORE"})
 selection=(--size "$size" ${FILTER:+--filter "$FILTER"} ${REFINE:+--refine "$REFINE"} "${problem[@]}" "${per_core[@]}" "${extra[@]}")
+selection+=(${PLUGIN:+--plugin "$PLUGIN"})
 resume=()
 [[ ${RESUME:-no} =~ ^(no|0|)$ ]] || resume=(--resume)
 

@@ -2,10 +2,12 @@
 #pragma once
 
 #include "bench/benchmarks/fixture.h"
+#include "bench/plugin/load.h"
 #include "harness/json.h"
 #include "solver/plan.h"
 
-#define SB_FAMILIES(X) X(read_write) X(sum_factorization) X(quadrature) X(tangent) X(spmv) X(solve) X(linear_solve)
+#define SB_FAMILIES(X)                                                                                                 \
+    X(read_write) X(sum_factorization) X(quadrature) X(tangent) X(plugin) X(spmv) X(solve) X(linear_solve)
 
 // A problem at one refinement. Without a problem, the benchmarks that would run on it are left out.
 typedef struct {
@@ -20,8 +22,9 @@ typedef struct {
     sb_body csr;      // the assembled matrix, and the products that it is compared with
     sb_body in_cache; // of which each rank has a copy to itself
     int ranks;
-    const sb_problem *sweep; // each of its refinements that is smaller than the kernels' mesh; may be NULL
-    const char *law;         // the name of the law that `by_law` is made of
+    const sb_plugins *plugins; // that run on the kernels' mesh; may be NULL
+    const sb_problem *sweep;   // each of its refinements that is smaller than the kernels' mesh; may be NULL
+    const char *law;           // the name of the law that `by_law` is made of
     sb_body by_law;
     sb_body solves;           // on which the solvers' whole solves are compared
     unsigned solvers;         // a bit for each sb_solver that does so under inexact Newton,
@@ -56,8 +59,9 @@ typedef struct {
     int replicas; // of the mesh: 1, or in SB_PART_IN_CACHE one for each rank
     sb_variant variant;
     sb_precision precision;
-    sb_settings settings; // of a kernel, only the bandwidth
-    int repetitions;      // at most; 0 for no limit
+    const sb_plugin *plugin; // in place of a variant
+    sb_settings settings;    // of a kernel, only the bandwidth
+    int repetitions;         // at most; 0 for no limit
 } sb_benchmark;
 
 typedef struct {
@@ -86,6 +90,7 @@ struct sb_family {
     // Compares the last call's output with a plain reference. Returns the error, and says how much is allowed. The
     // output is then spoiled, so each check needs a call of its own.
     double (*check)(void *state, double *tolerance);
+    const char *(*failure)(void *state); // optional: why a check has failed, or NULL if its error says it all
     void (*describe)(void *state, json_t *counters); // after each repetition
     void (*teardown)(void *state);
 };

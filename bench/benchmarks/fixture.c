@@ -110,6 +110,12 @@ static double *stiffness_weights(const sb_space *space) {
     return weights;
 }
 
+const double *sb_fixture_weights(sb_fixture *fixture) {
+    if (!fixture->weights)
+        fixture->weights = stiffness_weights(fixture->space);
+    return fixture->weights;
+}
+
 double sb_relative_error(const double *actual, const double *expected, const double *weights, size_t n) {
     double largest_difference = 0;
     double largest_entry = 0;
@@ -128,10 +134,9 @@ double sb_fixture_error(sb_fixture *fixture, const double *product) {
     const sb_space *space = fixture->space;
     if (!fixture->expected) {
         fixture->expected = sb_vector_create(space, SB_DOUBLE);
-        fixture->weights = stiffness_weights(space);
         sb_tangent_apply_reference(space, fixture->u, fixture->x, fixture->expected);
     }
-    return sb_relative_error(product, fixture->expected, fixture->weights, sb_fixture_entries(fixture));
+    return sb_relative_error(product, fixture->expected, sb_fixture_weights(fixture), sb_fixture_entries(fixture));
 }
 
 double sb_fixture_pass_bytes(const sb_fixture *fixture, sb_precision precision, int reads) {

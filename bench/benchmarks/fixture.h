@@ -10,7 +10,7 @@ typedef struct {
     double *u;                // a smooth displacement with strains of about 10%
     double *x;                // noise
     double *expected;         // K(u) x by the plain reference, once it has been asked for
-    double *weights;          // 1 / the stiffness around each DoF
+    double *weights;          // likewise
     sb_linear_system *system; // once it has been asked for
     sb_variant chosen;        // by auto, likewise
 } sb_fixture;
@@ -41,6 +41,9 @@ sb_box sb_bounding_box(const sb_mesh *mesh);
 
 // The displacement of sb_fixture.u at the point x of a mesh with that box. Both have dim entries, and may be one array.
 void sb_fixture_displacement(const sb_box *box, const double *x, double *u);
+
+// Collective: 1 / the stiffness around each DoF.
+const double *sb_fixture_weights(sb_fixture *fixture);
 
 // The largest difference between `product` and K(u) x, relative to the largest entry. Entries are weighted first, so
 // that a stiff region cannot hide an error in a soft one. Infinite if any entry is NaN.

@@ -49,6 +49,7 @@ static json_t *describe_options(const sb_bench_options *o, json_t *skipped) {
         sb_json_set_number(settings, "bandwidth_per_core", 1e9 * selection->gigabytes_per_core);
     if (o->runner.round)
         sb_json_set_text(settings, "round", o->runner.round);
+    sb_plugins_describe(&selection->plugins, settings);
     return settings;
 }
 

@@ -40,6 +40,7 @@ bool sb_bench_options_read(sb_bench_options *o, int argc, char **argv, int *stat
     const char *min_time = NULL;
     int size = SB_SIZE_NODE;
     int only_json = 0;
+    sb_text_list plugins = {0};
     sb_selection *s = &o->selection;
     const sb_option options[] = {
         {.name = "size",
@@ -55,6 +56,10 @@ bool sb_bench_options_read(sb_bench_options *o, int argc, char **argv, int *stat
          .argument = "FILE",
          .help = "your own problem, in place of holes-2d and holes-3d",
          .text = &s->problem},
+        {.name = "plugin",
+         .argument = "FILE",
+         .help = "also check and time the tangent product in this shared library; may be repeated",
+         .texts = &plugins},
         {.name = "filter",
          .argument = "REGEX",
          .help = "only the names that match, or with a leading '-', that do not",
@@ -128,5 +133,5 @@ bool sb_bench_options_read(sb_bench_options *o, int argc, char **argv, int *stat
     const char *unknown = sb_gbench_configure(line.n_passed, line.passed);
     if (unknown)
         return SB_FAIL(error, "unknown option '%s'; see strainbench bench --help", unknown);
-    return complete(o, min_time, error);
+    return complete(o, min_time, error) && sb_plugins_load(&s->plugins, plugins.items, plugins.count, error);
 }

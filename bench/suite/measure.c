@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/text.h"
 #include "base/world.h"
 #include "bench/suite/counting.h"
 #include "bench/suite/cpu_share.h"
@@ -23,6 +24,7 @@ typedef struct {
     long calls;                         // in a repetition; 0 until the first has found how many it takes
     double seconds_per_call, cpu_share; // of the latest repetition
     double error, tolerance;            // the worst so far
+    char *cause;                        // of a failed check, if the family names one
     json_t *repetitions;
     json_t *counts; // of hardware events
 } job;
@@ -42,6 +44,8 @@ static bool has_passed(const job *j) {
 static void verify(job *j) {
     const double error = j->family->check(j->state, &j->tolerance);
     j->error = isnan(error) ? INFINITY : fmax(j->error, error);
+    if (!has_passed(j) && !j->cause && j->family->failure && j->family->failure(j->state))
+        j->cause = sb_repair_utf8(sb_format("%s", j->family->failure(j->state)));
 }
 
 static void set_up(job *j, double cache_bytes) {
@@ -196,7 +200,8 @@ static json_t *common_counters(const contest *c, const job *j) {
 }
 
 static json_t *failure_entry(const job *j) {
-    char *message = isinf(j->error)
+    char *message = j->cause ? sb_format("%s", j->cause)
+                    : isinf(j->error)
                         ? sb_format("check failed: no converged, finite and whole result")
                         : sb_format("check failed: the error is %.3g, and %.3g is allowed", j->error, j->tolerance);
     json_t *entry = json_pack("{s:s, s:s, s:s, s:i, s:i, s:b, s:s, s:i, s:f, s:f, s:s}", "name", j->benchmark->name,
@@ -255,6 +260,7 @@ int sb_measure_interleaved(const sb_contestant *contestants, int n, const sb_tim
         failures += !has_passed(j);
         json_decref(j->repetitions);
         json_decref(j->counts);
+        free(j->cause);
     }
     free(c.jobs);
     return failures;

@@ -94,6 +94,7 @@ static bool add_row(sb_suite *suite, sb_recipe recipe, sb_size_row row, sb_error
         .dim = row.dim,
         .degree = row.degree,
         .ranks = suite->ranks,
+        .plugins = &selection->plugins,
         .sweep = row.sweep ? sb_bodies_open(&suite->bodies, recipe, error) : NULL,
         .solvers = row.solvers,
         .exact = row.exact,

@@ -77,6 +77,7 @@ void sb_report_shape(sb_report *report);
 void sb_report_summary(sb_report *report);
 void sb_report_machines(sb_report *report);
 void sb_report_findings(sb_report *report);
+void sb_report_plugins(sb_report *report);
 void sb_report_products(sb_report *report);
 void sb_report_bandwidth(sb_report *report);
 void sb_report_laws(sb_report *report);

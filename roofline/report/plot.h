@@ -17,6 +17,9 @@ sb_style sb_style_hollow(sb_style style);
 // For series without a name of that kind.
 sb_style sb_style_number(int i);
 
+// Of a run's i-th plug-in.
+sb_style sb_style_of_plugin(int i);
+
 typedef struct {
     double x, y, low, high; // the error bar runs from low to high
     double size;            // of the marker; 0 for the usual

@@ -137,6 +137,12 @@ bool sb_report_roofline_plot(sb_report *report, int dim, bool opens_row) {
         snprintf(prefix, sizeof prefix, "%s/%s", v == 0 ? "spmv" : "tangent", report->variants.items[v]);
         add_kernel(report, &plot, report->variants.items[v], prefix, dim);
     }
+    const sb_names plugins = sb_subjects(report->run, "plugin");
+    for (int p = 0; p < plugins.n; p++) {
+        char prefix[48];
+        snprintf(prefix, sizeof prefix, "plugin/%s", plugins.items[p]);
+        add_kernel(report, &plot, prefix, prefix, dim);
+    }
     return finish_roofline(report, &plot);
 }
 

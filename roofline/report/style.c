@@ -88,3 +88,10 @@ sb_style sb_style_number(int i) {
                                         "tensor2", "csr",       "invariant", "coefficients"};
     return sb_style_of(order[i % SB_LENGTH(order)]);
 }
+
+sb_style sb_style_of_plugin(int i) {
+    sb_style style = sb_style_number(i + 1);
+    style.marker = i % 2 ? HOLLOW_CIRCLE : HOLLOW_SQUARE;
+    style.dash = 2;
+    return style;
+}

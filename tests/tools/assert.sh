@@ -73,6 +73,6 @@ make_here() {
 copy_checkout() {
     checkout=$PWD/checkout
     mkdir -p "$checkout/build"
-    cp -a "$root"/{Makefile,make,scripts,base,kernels,solver,harness,roofline,bench,examples} "$checkout"
+    cp -a "$root"/{Makefile,make,scripts,base,kernels,solver,harness,roofline,bench,examples,include} "$checkout"
     cp -a "$build" "$checkout/build"
 }
