@@ -37,14 +37,19 @@ static void abort_all_ranks(int status) {
     MPI_Abort(MPI_COMM_WORLD, status);
 }
 
+// A single process needs no daemon and no network, and Open MPI takes longer to start those than a small solve does.
+// It needs no session folder either. All such processes of a user would share one, and each removes it as it ends.
+static void isolate_open_mpi(void) {
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    setenv("OMPI_MCA_pml", "ob1", 0);
+    setenv("OMPI_MCA_btl", "self", 0);
+    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
+}
+
 void sb_parallel_start(int *argc, char ***argv) {
     sb_subnormals_flush(); // before there is a second thread
-    // Alone, Open MPI need neither start a daemon nor probe for networks, which takes longer than a small solve.
-    if (!sb_parallel_launched() && !getenv("SLURM_PROCID")) {
-        setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-        setenv("OMPI_MCA_pml", "ob1", 0);
-        setenv("OMPI_MCA_btl", "self", 0);
-    }
+    if (!sb_parallel_launched() && !getenv("SLURM_PROCID"))
+        isolate_open_mpi();
     int provided;
     MPI_Init_thread(argc, argv, MPI_THREAD_FUNNELED, &provided);
     // By OpenMP's default, every rank would start a thread for each CPU of the node.

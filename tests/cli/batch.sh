@@ -30,6 +30,15 @@ test_what_is_set_aside_replaces_the_backup_before_it() {
     refused 'within the folder' strainbench folder --out run --set-aside ../kept
 }
 
+# Processes that share a folder under TMPDIR remove it under each other's feet, about one time in fifty.
+test_solves_that_run_side_by_side_share_no_temporary_folder() {
+    mkdir tmp
+    touch -d yesterday tmp
+    seq 4 | TMPDIR=$PWD/tmp xargs -P 4 -I{} strainbench solve cook-2d --degree 1 --refine 0 --steps 1 --json {}.json
+    holds 'length == 4 and all(.converged)' ./*.json
+    [[ $("$MPICC" --showme:version 2>&1) != *'Open MPI 4.'* || -z $(find tmp -mmin -60) ]]
+}
+
 test_a_folder_in_use_is_left_alone() {
     mkdir run
     echo earlier >run/benchmarks.json
