@@ -14,6 +14,9 @@ DECLARE(const sb_stage_kernels, sb_stages)
 DECLARE(sb_residual_kernel, sb_residual)
 DECLARE(sb_diagonal_kernel, sb_diagonal)
 DECLARE(sb_cell_matrix_kernel, sb_cell_matrix)
+DECLARE(sb_cell_flops, sb_residual_flops)
+DECLARE(sb_cell_flops, sb_diagonal_flops)
+DECLARE(sb_cell_flops, sb_cell_matrix_flops)
 
 typedef struct {
     sb_variant variant;
@@ -63,6 +66,21 @@ sb_diagonal_kernel *sb_diagonal_kernel_find(int dim, int degree, sb_precision pr
 
 sb_cell_matrix_kernel *sb_cell_matrix_kernel_find(int dim, int degree) {
     static sb_cell_matrix_kernel *const table[2][2][SB_MAX_DEGREE] = TABLE(sb_cell_matrix);
+    return table[SB_DOUBLE][dim - 2][degree - 1];
+}
+
+sb_cell_flops *sb_residual_flops_find(int dim, int degree) {
+    static sb_cell_flops *const table[2][2][SB_MAX_DEGREE] = TABLE(sb_residual_flops);
+    return table[SB_DOUBLE][dim - 2][degree - 1];
+}
+
+sb_cell_flops *sb_diagonal_flops_find(int dim, int degree, sb_precision precision) {
+    static sb_cell_flops *const table[2][2][SB_MAX_DEGREE] = TABLE(sb_diagonal_flops);
+    return table[precision][dim - 2][degree - 1];
+}
+
+sb_cell_flops *sb_cell_matrix_flops_find(int dim, int degree) {
+    static sb_cell_flops *const table[2][2][SB_MAX_DEGREE] = TABLE(sb_cell_matrix_flops);
     return table[SB_DOUBLE][dim - 2][degree - 1];
 }
 

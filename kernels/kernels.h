@@ -44,12 +44,17 @@ static inline void sb_lookahead_add(sb_lookahead *ahead, const void *array, size
     ahead->lines += (end - begin + 63) / 64;
 }
 
+// The flops for each cell of a kernel that evaluates that strain energy.
+typedef int sb_cell_flops(const sb_energy *energy);
+
 // One way to apply the tangent. Its cache holds batch_bytes for each batch of sb_lanes cells, counted from cell 0.
 typedef struct {
     size_t batch_bytes;
     bool reads_state;       // apply reads the displacement u
     bool straight_only;     // it takes the geometry from the vertices
+    bool caches_points;     // linearize visits the points, and not the cell's shape alone
     int flops, point_flops; // per cell: of apply, and of quadrature
+    sb_cell_flops *linearize_flops;
     void (*linearize)(const sb_cells *cells, sb_range range, const void *u, void *cache);
     // dst += K(u) src
     void (*apply)(const sb_cells *cells, sb_range range, const void *cache, const void *u, const void *src, void *dst,
@@ -128,3 +133,6 @@ const sb_stage_kernels *sb_stage_kernels_find(int dim, int degree);
 sb_residual_kernel *sb_residual_kernel_find(int dim, int degree);
 sb_diagonal_kernel *sb_diagonal_kernel_find(int dim, int degree, sb_precision precision);
 sb_cell_matrix_kernel *sb_cell_matrix_kernel_find(int dim, int degree);
+sb_cell_flops *sb_residual_flops_find(int dim, int degree);
+sb_cell_flops *sb_diagonal_flops_find(int dim, int degree, sb_precision precision);
+sb_cell_flops *sb_cell_matrix_flops_find(int dim, int degree);

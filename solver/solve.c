@@ -1,5 +1,7 @@
 #include "solver/solve.h"
 
+#include <string.h>
+
 #include "solver/operator/forces.h"
 #include "solver/operator/tangent.h"
 #include "solver/output/probe.h"
@@ -103,6 +105,8 @@ bool sb_solve(const sb_team *team, const sb_problem *problem, const sb_grid *gri
     for (int l = 0; l < SB_MAX_LEVELS; l++)
         for (int phase = 0; phase < SB_PHASE_COUNT; phase++)
             solution->seconds[l][phase] = profile.seconds[l][phase] / team->ranks;
+    memcpy(solution->work, profile.work, sizeof profile.work);
+    sb_team_sum_each(team, (double *)solution->work, SB_MAX_LEVELS * SB_PHASE_COUNT * SB_TALLY_REALS);
     return ok;
 }
 

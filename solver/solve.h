@@ -33,6 +33,7 @@ typedef struct {
     sb_level_info levels[SB_MAX_LEVELS];
     const char *coarse_solver;
     double seconds[SB_MAX_LEVELS][SB_PHASE_COUNT]; // the mean over the ranks
+    sb_tally work[SB_MAX_LEVELS][SB_PHASE_COUNT];  // their sum
 } sb_solution;
 
 // False if the input is unusable or the observer failed. A solve that does not converge is not an error.

@@ -34,3 +34,9 @@ void PER_DEGREE(sb_cell_matrix)(const sb_cells *cells, sb_range range, const dou
     sb_free_aligned(tangents);
     sb_free_aligned(rows);
 }
+
+// With one addition in the sink for each entry.
+int PER_DEGREE(sb_cell_matrix_flops)(const sb_energy *energy) {
+    const int row = DIM * (EVALUATE_FLOPS + INTEGRATE_FLOPS) + POINTS * UNIT_TANGENT_FLOPS + DIM * POINTS;
+    return visit_flops(energy, NEEDS_TANGENT, PULL_BACK_FLOPS) + DIM * POINTS * row;
+}

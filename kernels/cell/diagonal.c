@@ -69,3 +69,8 @@ void PER_DEGREE(sb_diagonal)(const sb_cells *cells, sb_range range, const void *
     }
     sb_free_aligned(terms);
 }
+
+int PER_DEGREE(sb_diagonal_flops)(const sb_energy *energy) {
+    const int sweeps = SYM * SYM * POINTS * (DIM * (2 * N - 1) + 1);
+    return visit_flops(energy, NEEDS_TANGENT, PULL_BACK_FLOPS + SYM * (SYM - DIM)) + sweeps + 2 * READ_WRITE_FLOPS;
+}

@@ -34,13 +34,20 @@ typedef enum {
 #define cell_state_load PER_DIM(sb_cell_state_load)
 #define points_differentiate PER_DIM(sb_points_differentiate)
 #define point_state_respond PER_DIM(sb_point_state_respond)
+#define law_flops PER_DIM(sb_law_flops)
 #define point_state_compute PER_DIM(sb_point_state_compute)
 #define point_state_pull_back PER_DIM(sb_point_state_pull_back)
 
 // The batch that begins with cell `first`.
+enum { CELL_STATE_FLOPS = DIM2 * VERTICES / 2 + JACOBIAN_POINT_FLOPS + JACOBIAN_ROW_FLOPS + DIM2 + 4 };
 void cell_state_load(const sb_cells *cells, sb_index first, cell_state *cell);
 
 // The geometry at point q, which is at xi with that quadrature weight, where du/dxi is `gradient`.
+enum {
+    JACOBIAN_FLOPS = DIM == 2 ? 8 : 24, // in 3D, what depends on z alone is hoisted
+    INVERT_FLOPS = ADJUGATE_FLOPS + 1 + DIM2,
+    MAP_FLOPS = JACOBIAN_FLOPS + 2 * INVERT_FLOPS + 1 + DIM2,
+};
 INLINE void point_state_map(const cell_state *cell, int q, const real xi[3], real weight, const tensor gradient,
                             point_state *point) {
     tensor jacobian;
@@ -56,6 +63,7 @@ INLINE void point_state_map(const cell_state *cell, int q, const real xi[3], rea
 }
 
 // A point's state is made in three steps. First the geometry and the strain.
+enum { DEFORM_FLOPS = MAP_FLOPS + MULTIPLY_FLOPS + STRAIN_FLOPS + LOG1P_FLOPS };
 INLINE void point_state_deform(const cell_state *cell, int q, const real xi[3], real weight, const tensor gradient,
                                point_state *point) {
     point_state_map(cell, q, xi, weight, gradient, point);
@@ -69,6 +77,9 @@ void points_differentiate(const cell_state *cell, point_needs needs, int n, poin
 // Then the stress, which is linear in psi.
 void point_state_respond(const cell_state *cell, point_needs needs, point_state *point);
 
+// The flops of those two steps at one point, as far as `needs` asks for them.
+int law_flops(const sb_energy *energy, point_needs needs);
+
 // As many of the three as `needs` asks for, at one point.
 void point_state_compute(const cell_state *cell, int q, const real xi[3], real weight, const tensor gradient,
                          point_needs needs, point_state *point);
@@ -76,6 +87,7 @@ void point_state_compute(const cell_state *cell, int q, const real xi[3], real w
 // The whole tangent in the unit cell, A_ikjl = volume K_km (c_imjn + delta_ij tau_mn) K_ln, which is dP/dF between the
 // two Jacobians. It has the major symmetry only, and is stored at packed(DIM2, i * DIM + k, j * DIM + l).
 typedef vec unit_tangent[DIM2 * (DIM2 + 1) / 2];
+enum { PULL_BACK_FLOPS = DIM2 + (2 * SYM - DIM) * MULTIPLY_FLOPS + DIM * SYM * (DOT_FLOPS + 1) };
 void point_state_pull_back(const point_state *point, unit_tangent a);
 
 // flux_ik = A_ikjl h_jl

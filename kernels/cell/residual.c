@@ -1,5 +1,6 @@
 // The internal force, the integral of tau : grad N_i over the undeformed body, and the strain energy.
 #include "kernels/cell/point_loop.h"
+#include "kernels/cell/visit.h"
 
 typedef struct {
     vec energy;
@@ -38,4 +39,8 @@ void PER_DEGREE(sb_residual)(const sb_cells *cells, sb_range range, const double
         summary->energy += LANE(sum.energy, lane);
         summary->inverted |= LANE(sum.inverted, lane) != 0;
     }
+}
+
+int PER_DEGREE(sb_residual_flops)(const sb_energy *energy) {
+    return visit_flops(energy, NEEDS_STRESS, SYM + MULTIPLY_FLOPS + 2) + DIM * INTEGRATE_FLOPS + READ_WRITE_FLOPS;
 }

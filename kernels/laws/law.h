@@ -35,6 +35,7 @@ typedef struct {
 } response;
 
 // b - I = h + h^T + h h^T, and J - 1 is the sum of the principal invariants of h.
+enum { STRAIN_FLOPS = SYM * (DOT_FLOPS + 2) + (DIM == 2 ? 5 : 26) };
 INLINE void measure_strain(kinematics *strain) {
     const vec(*h)[DIM] = strain->h;
     UNROLLED (a, SYM) {

@@ -156,3 +156,45 @@ void point_state_respond(const cell_state *cell, point_needs needs, point_state 
     else
         spatial_tangent(materials, SB_INVARIANTS, &point->strain, &point->psi, point->stress.c);
 }
+
+// Of set_inputs, the tape and the reading of its results.
+static int derivative_flops(const sb_energy *energy, bool for_stress) {
+    const int n = energy->invariants;
+    const int i2 = n > SB_I2 ? DIM + 4 * (SYM - DIM) : 0;
+    const int inputs = DIM - 1 + i2 + SB_MAX(n - SB_I4, 0) * DIM * (DOT_FLOPS + 4);
+    if (for_stress)
+        return inputs + tape_flops(&energy->stress, true) + 1 + 3 * n;
+    return inputs + tape_flops(&energy->tangent, false) + 2 + 3 * n + 5 * sb_pair(n, 0);
+}
+
+// Of invariant_tensor, for all of that many invariants.
+static int invariant_tensor_flops(int n) {
+    const int i2 = n > SB_I2 ? GRAM_FLOPS + 2 * SYM + 2 * DIM + 2 : 0;
+    return SYM + i2 + SB_MAX(n - SB_I4, 0) * (DIM * (DOT_FLOPS + 2) + SYM);
+}
+
+static int stress_flops(int n) {
+    return invariant_tensor_flops(n) + (n - 1) * 2 * SYM + 2 * (SB_MIN(n, SB_I4) - 1) + DIM;
+}
+
+static int spatial_tangent_flops(int n) {
+    enum { ENTRIES = SYM * (SYM + 1) / 2, NORMAL_ENTRIES = DIM * (DIM + 1) / 2 + (SYM - DIM) * DIM };
+    const int sum = 2 * (n - SB_I2) + 1;
+    const int weights = n * (SYM * sum + DIM);
+    const int entries = ENTRIES * (sum + (n > SB_I2 ? 8 : 0)) + NORMAL_ENTRIES + SYM + 1;
+    return invariant_tensor_flops(n) + (SB_MIN(n, SB_I4) - 1) * DIM + weights + entries;
+}
+
+int law_flops(const sb_energy *energy, point_needs needs) {
+    switch (needs) {
+    case NEEDS_STRAIN:
+        return 0;
+    case NEEDS_STRESS:
+        return derivative_flops(energy, true) + stress_flops(energy->invariants);
+    case NEEDS_DERIVATIVES:
+        return derivative_flops(energy, false);
+    default:
+        return derivative_flops(energy, false) + stress_flops(energy->invariants) +
+               spatial_tangent_flops(energy->invariants);
+    }
+}

@@ -143,3 +143,25 @@ INLINE void tape_run(const sb_tape *tape, const bool with_changes, int n, tape_r
         }
     }
 }
+
+// For each point. An operand takes two flops for its value, and one for its change.
+INLINE int tape_flops(const sb_tape *tape, bool with_changes) {
+    enum { EXP_FLOPS = 2 * EXP_TERMS + 8, LOG_FLOPS = LOG1P_FLOPS + 2 };
+    static const struct {
+        int value, change;
+    } flops[] = {
+        [SB_SUM] = {.value = 5, .change = 3},
+        [SB_PRODUCT] = {.value = 5, .change = 5},
+        [SB_GATE] = {.value = 4, .change = 6},
+        [SB_RECIPROCAL] = {.value = 4, .change = 3},
+        [SB_SQRT] = {.value = 3, .change = 4},
+        [SB_EXP] = {.value = 2 + EXP_FLOPS, .change = 4 + EXP_FLOPS},
+        [SB_LOG] = {.value = 2 + LOG_FLOPS, .change = 3 + LOG1P_FLOPS},
+    };
+    int sum = 0;
+    for (int i = 0; i < tape->n_instructions; i++) {
+        const sb_operation operation = tape->instructions[i].operation;
+        sum += flops[operation].value + (with_changes ? flops[operation].change : 0);
+    }
+    return sum;
+}

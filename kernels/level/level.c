@@ -152,4 +152,5 @@ const sb_level_kernels PER_DIM(sb_level) = {
     .advance = advance,
     .prolongate = prolongate,
     .restrict_ = restrict_,
+    .transfer_flops = transfer_flops,
 };

@@ -19,6 +19,16 @@ typedef struct {
     bool previous_is_zero;
 } sb_chebyshev_step;
 
+// For each DoF.
+static inline int sb_chebyshev_flops(int dim, const sb_chebyshev_step *step) {
+    return 2 * dim + 2 + (!step->x ? 0 : step->previous_is_zero ? 3 : 4);
+}
+
+// Of invert_blocks, for each node: the cofactors, the determinant and the divisions.
+static inline int sb_invert_block_flops(int dim) {
+    return dim == 2 ? 20 : 32;
+}
+
 // How a coarse cell's nodes relate to the fine nodes within it, in one direction.
 typedef struct {
     int fine_n;                                      // (cells within it) * (fine degree) + 1
@@ -64,6 +74,7 @@ typedef struct {
     // fine += P coarse, and coarse += P^T fine. P is made of embeddings[split].
     void (*prolongate)(const sb_patches *patches, const sb_embedding embeddings[2], const void *coarse, void *fine);
     void (*restrict_)(const sb_patches *patches, const sb_embedding embeddings[2], const void *fine, void *coarse);
+    double (*transfer_flops)(const sb_patches *patches, const sb_embedding embeddings[2], bool up);
 } sb_level_kernels;
 
 const sb_level_kernels *sb_level_kernels_find(int dim, sb_precision precision);

@@ -176,3 +176,32 @@ static void prolongate(const sb_patches *patches, const sb_embedding embeddings[
 static void restrict_(const sb_patches *patches, const sb_embedding embeddings[2], const void *fine, void *coarse) {
     transfer(false, patches, embeddings, fine, coarse);
 }
+
+// The operations on node values that `expand` or `reduce` takes for one line.
+INLINE int line_operations(int n, int fine_n, bool up) {
+    const int weighted = nested(n, fine_n) ? n - 1 : fine_n;
+    return fine_n == n ? 0 : weighted * (up ? 2 * n - 1 : 2 * n);
+}
+
+// As a counter sees them: an operation on a node takes a whole register of at least 16 bytes, unused lanes included.
+static double transfer_flops(const sb_patches *patches, const sb_embedding embeddings[2], bool up) {
+    enum { PAIR_LANES = 16 / sizeof(real), NODE_LANES = DIM == 2 ? PAIR_LANES : 4, ADD_FLOPS = PAIR_LANES + DIM - 2 };
+    const int n = patches->coarse_n;
+    double flops = 0;
+    SB_EACH (const sb_patch_run, run, patches->runs, patches->n_runs) {
+        int nodes = 1;
+        for (int d = 0; d < DIM; d++)
+            nodes *= up ? n : embeddings[run->split[d]].fine_n;
+        int operations = 0;
+        for (int d = 0; d < DIM; d++) {
+            const int fine_n = embeddings[run->split[d]].fine_n;
+            const int lines = nodes / (up ? n : fine_n);
+            operations += lines * line_operations(n, fine_n, up);
+            nodes = lines * (up ? fine_n : n);
+        }
+        const double count = run->patches.end - run->patches.begin;
+        const double listed = patches->starts[run->patches.end] - patches->starts[run->patches.begin];
+        flops += count * operations * NODE_LANES + (up ? listed : count * nodes) * ADD_FLOPS;
+    }
+    return flops;
+}

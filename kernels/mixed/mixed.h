@@ -61,6 +61,7 @@ typedef struct {
 // The cache holds batch_bytes for each batch of sb_lanes cells, counted from cell 0.
 typedef struct {
     size_t batch_bytes;
+    int flops; // of apply, per cell
     // S is the diagonal of C + share M, where M is the pressure's mass matrix over the longitudinal modulus of A. With
     // a share of 1 it stands for the Schur complement C + B A^-1 B^T.
     void (*linearize)(const sb_cells *cells, sb_range range, const void *u, const void *p, double share, void *cache);

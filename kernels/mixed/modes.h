@@ -34,6 +34,13 @@ INLINE void write_modes(const cell_modes modes, sb_index first, real *p) {
         memcpy(p + sb_node_slot(MODES, first, m), &modes[m], sizeof(vec));
 }
 
+// The sweeps along x, y and z. Along z, modes_to_points starts by copying.
+enum {
+    MODE_ROWS = DIM == 2 ? P : P * (P + 1) / 2,
+    TO_MODES_FLOPS = 2 * (MODES * N + MODE_ROWS * LAYER + Z_MODES * POINTS),
+    TO_POINTS_FLOPS = TO_MODES_FLOPS - 2 * POINTS,
+};
+
 // out_zyx = L_k(z) L_j(y) L_i(x) modes_kji. In 2D, k is 0 and L_0 is 1.
 INLINE void modes_to_points(const legendre_table *l, const cell_modes modes, field out) {
     const vec *mode = modes;

@@ -168,6 +168,8 @@ static void condense(const sb_cells *cells, sb_range range, const void *cache, s
 
 const sb_mixed_tangent_kernel PER_DEGREE(sb_mixed_tangent) = {
     .batch_bytes = sizeof(batch_cache),
+    .flops = READ_WRITE_FLOPS + DIM * (EVALUATE_FLOPS + INTEGRATE_FLOPS) + POINTS * DIM2 * (2 * DIM2 + 3) +
+             2 * TO_MODES_FLOPS + TO_POINTS_FLOPS + MODES,
     .linearize = linearize,
     .apply = apply,
 #if SB_BITS == 64

@@ -25,6 +25,7 @@ static void store_cell(const cell_state *cell, cell_cache *cache) {
 
 // In those units let D and d = J D be the determinants of dX/dxi and dx/dxi. The kernel has d size K for K. With I2 it
 // has D^2 b for b. Without, it has D^2 b / d, and in the term with alpha it has D^2 b / d^2.
+enum { STORE_FLOPS = (DIM == 2 ? 7 : 23) + 8 + SCALARS_FLOPS };
 static void store_point(const cell_state *cell, const point_state *point, point_cache *cache) {
     tensor inverse, unused;
     scale(cell->size, point->undeformed, inverse);

@@ -18,6 +18,7 @@ static void store_cell(const cell_state *cell, cell_cache *cache) {
     (void)cache;
 }
 
+enum { STORE_FLOPS = 1 + DIM2 + DIM + SYM + SCALARS_FLOPS };
 static void store_point(const cell_state *cell, const point_state *point, point_cache *cache) {
     const vec *e = point->strain.e;
     const vec unit = e[0] + 1;

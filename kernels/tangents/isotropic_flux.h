@@ -25,6 +25,7 @@ typedef struct {
 } isotropic_scalars;
 
 // The scalars times `factor`, for a kernel that has b / unit in place of b.
+enum { SCALARS_FLOPS = WITH_I2 ? 42 : 10 };
 INLINE void compute_scalars(const cell_state *cell, const point_state *point, vec factor, vec unit,
                             isotropic_scalars *out) {
     const derivatives *psi = &point->psi;

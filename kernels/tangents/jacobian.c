@@ -10,6 +10,7 @@ typedef struct {
     vec c1;
 } point_cache;
 
+enum { STORE_FLOPS = 1 + DIM2 + C1_FLOPS };
 static void store_point(const cell_state *cell, const point_state *point, point_cache *cache) {
     scale(vec_sqrt(point->volume), point->deformed, cache->k);
     cache->c1 = neo_hookean_c1(cell, point);

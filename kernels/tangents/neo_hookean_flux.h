@@ -7,6 +7,7 @@
 
 #include "kernels/tangents/tangent.h"
 
+enum { C1_FLOPS = 3 };
 INLINE vec neo_hookean_c1(const cell_state *cell, const point_state *point) {
     return cell->moduli[SB_MU] - 2 * cell->moduli[SB_LAMBDA] * point->strain.log_j;
 }

@@ -8,6 +8,7 @@
 typedef struct {
 } point_cache;
 
+enum { STORE_FLOPS = 0 };
 static void store_point(const cell_state *cell, const point_state *point, point_cache *cache) {
     (void)cell;
     (void)point;

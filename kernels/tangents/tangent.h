@@ -7,6 +7,7 @@
 //   cell_cache, point_cache  what it keeps per batch and per point; either may be empty
 //   NEEDS                    the point_needs of its linearisation
 //   store_cell, store_point  which fill the caches
+//   STORE_FLOPS              the flops of store_point
 //   compute_flux             flux_ik from h_ik = d src_i / dxi_k, with the quadrature weight included
 //   FLUX_FLOPS, ROW_FLOPS    the flops of compute_flux at each point, and once for each row of points
 //

@@ -33,6 +33,10 @@ static void linearize(const sb_cells *cells, sb_range range, const void *u, void
     }
 }
 
+static int linearize_flops(const sb_energy *energy) {
+    return sizeof(point_cache) > 0 ? visit_flops(energy, NEEDS, STORE_FLOPS) : CELL_STATE_FLOPS;
+}
+
 INLINE void cached_flux(void *context, const quadrature_point *at, const vec gradient[FIELDS][DIM], tensor flux) {
     const batch_cache *batch = context;
     const flux_point point = {.xi = at->xi, .weight = at->weight, .state = gradient + DIM};
@@ -192,6 +196,8 @@ static void quadrature(const sb_cells *cells, sb_range range, const void *cache,
 const sb_tangent_kernel PER_DEGREE(PASTE(sb_tangent_, VARIANT, , , , )) = {
     .batch_bytes = BATCH_BYTES,
     .reads_state = FIELDS > DIM,
+    .caches_points = sizeof(point_cache) > 0,
+    .linearize_flops = linearize_flops,
     .flops = READ_WRITE_FLOPS + SWEEP_FLOPS + QUADRATURE_FLOPS,
     .point_flops = QUADRATURE_FLOPS + 2 * DIM2 * POINTS + DIM - 1,
 #ifdef STRAIGHT_ONLY

@@ -19,6 +19,7 @@ static void store_cell(const cell_state *cell, cell_cache *cache) {
     cache->two_lambda = 2 * cell->moduli[SB_LAMBDA];
 }
 
+enum { STORE_FLOPS = 2 + DIM2 + GRAM_FLOPS + C1_FLOPS };
 static void store_point(const cell_state *cell, const point_state *point, point_cache *cache) {
     scale(vec_sqrt(point->volume), point->deformed, cache->k);
     gram(point->volume * cell->moduli[SB_MU], point->undeformed, cache->m);

@@ -19,6 +19,7 @@ static void store_cell(const cell_state *cell, cell_cache *cache) {
     (void)cache;
 }
 
+enum { STORE_FLOPS = 1 + DIM2 + MULTIPLY_FLOPS + SYM * DOT_FLOPS };
 static void store_point(const cell_state *cell, const point_state *point, point_cache *cache) {
     (void)cell;
     tensor tau, half;

@@ -17,6 +17,7 @@ static void store_cell(const cell_state *cell, cell_cache *cache) {
     (void)cache;
 }
 
+enum { STORE_FLOPS = PULL_BACK_FLOPS };
 static void store_point(const cell_state *cell, const point_state *point, point_cache *cache) {
     (void)cell;
     point_state_pull_back(point, cache->a);

@@ -210,6 +210,20 @@ static bool set_up(const sb_algebraic *algebraic) {
     return sb_team_all(algebraic->team, code == 0 && reason == PC_NOERROR);
 }
 
+// PETSc's own count on this rank, which stays at zero where it was built without logging.
+static double petsc_flops(void) {
+    PetscLogDouble flops = 0;
+    SB_PETSC(PetscGetFlops(&flops));
+    return flops;
+}
+
+// An application reads an entry for each two flops: a real, and in AMG an index as well.
+static sb_tally work_of_application(const sb_algebraic *algebraic, double flops) {
+    const bool direct = algebraic->method == SB_ALGEBRAIC_DIRECT;
+    const double bytes = flops / 2 * (double)(sizeof(PetscScalar) + (direct ? 0 : sizeof(PetscInt)));
+    return (sb_tally){.flops = flops, .bytes = bytes, .working_set = bytes / 2}; // down and up again
+}
+
 bool sb_algebraic_update(sb_algebraic *algebraic, const double *u) {
     sb_petsc_matrix_fill(algebraic->matrix, algebraic->mat);
     if (!has_positive_diagonal(algebraic))
@@ -225,7 +239,9 @@ bool sb_algebraic_update(sb_algebraic *algebraic, const double *u) {
         SB_PETSC(PCSetOperators(algebraic->pc, algebraic->mat, algebraic->mat));
         SB_PETSC(PCSetFromOptions(algebraic->pc));
     }
+    const double before = petsc_flops();
     const bool ok = set_up(algebraic);
+    sb_profile_count(algebraic->matrix->space->profile, (sb_tally){.flops = petsc_flops() - before});
     withdraw_options(&lent);
     if (!ok)
         SB_PETSC(PCDestroy(&algebraic->pc));
@@ -235,7 +251,9 @@ bool sb_algebraic_update(sb_algebraic *algebraic, const double *u) {
 void sb_algebraic_apply(sb_algebraic *algebraic, const double *r, double *z) {
     SB_PETSC(VecPlaceArray(algebraic->r, r));
     SB_PETSC(VecPlaceArray(algebraic->z, z));
+    const double before = petsc_flops();
     SB_PETSC(PCApply(algebraic->pc, algebraic->r, algebraic->z));
+    sb_profile_count(algebraic->matrix->space->profile, work_of_application(algebraic, petsc_flops() - before));
     SB_PETSC(VecResetArray(algebraic->r));
     SB_PETSC(VecResetArray(algebraic->z));
     sb_vector_zero_fixed(algebraic->matrix->space, SB_DOUBLE, z);

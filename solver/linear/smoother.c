@@ -6,9 +6,15 @@
 #include <string.h>
 
 #include "solver/space/vector.h"
+#include "solver/space/work.h"
 
 static const sb_level_kernels *kernels_of(const sb_smoother *smoother) {
     return sb_level_kernels_find(smoother->tangent->space->dim, smoother->tangent->precision);
+}
+
+// The inverse blocks take as much memory as this many vectors.
+static double inverse_vectors(const sb_space *space) {
+    return (space->dim + 1) / 2.;
 }
 
 sb_smoother *sb_smoother_create(sb_tangent *tangent, bool pointwise) {
@@ -48,6 +54,8 @@ bool sb_smoother_update(sb_smoother *smoother, const double *u) {
         if (!kernels_of(smoother)->invert_blocks(space->parts[t].owned, smoother->product, smoother->spare,
                                                  space->fixed, smoother->pointwise, &smoother->inverse))
             definite = false;
+    sb_count_vectors(space, smoother->tangent->precision, (double)sb_invert_block_flops(space->dim) / space->dim, 2,
+                     inverse_vectors(space));
     sb_vector_zero(space, smoother->tangent->precision, smoother->spare);
     return sb_team_all(space->team, definite);
 }
@@ -58,6 +66,8 @@ static void apply_inverse(const sb_smoother *smoother, double step, const void *
     const sb_space *space = smoother->tangent->space;
     SB_EACH_THREAD (t, space->team)
         kernels_of(smoother)->chebyshev(space->parts[t].owned, &first);
+    sb_count_vectors(space, smoother->tangent->precision, sb_chebyshev_flops(space->dim, &first),
+                     1 + inverse_vectors(space), 1);
 }
 
 // The k-th smallest eigenvalue, from 0, of a positive definite tridiagonal matrix, by bisection on Sturm's count.
@@ -153,6 +163,7 @@ sb_noise_level sb_smoother_noise(const sb_smoother *smoother, const double *x) {
     sb_partial_sums *partial = sb_partial_sums_create(space);
     SB_EACH_THREAD (t, space->team)
         kernels_of(smoother)->weigh(space->parts[t].owned, &smoother->inverse, x, partial[t].terms);
+    sb_count_vectors(space, SB_DOUBLE, 6, 1.5, 0);
     double sums[2];
     sb_partial_sums_reduce(space, partial, 2, sums);
     const double epsilon = smoother->tangent->precision == SB_FLOAT ? FLT_EPSILON : DBL_EPSILON;
@@ -173,6 +184,7 @@ static void update_nodes(void *context, int thread, sb_range nodes) {
 // The three-term recurrence of Saad, Iterative Methods for Sparse Linear Systems, algorithm 12.1. Each step's vector
 // work happens inside the cell loop, and overwrites the iterate before last.
 void sb_smoother_apply(sb_smoother *smoother, const void *b, void **x, bool from_zero) {
+    const sb_space *space = smoother->tangent->space;
     const double centre = (smoother->high + smoother->low) / 2;
     const double radius = (smoother->high - smoother->low) / 2;
     if (from_zero)
@@ -197,6 +209,8 @@ void sb_smoother_apply(sb_smoother *smoother, const void *b, void **x, bool from
             .call = update_nodes, .context = &u, .vectors = {b, k == from_zero ? NULL : smoother->spare}};
         memcpy(epilogue.node_arrays, smoother->inverse.entries, sizeof epilogue.node_arrays);
         sb_tangent_apply(smoother->tangent, *x, product, &epilogue);
+        sb_count_vectors(space, smoother->tangent->precision, sb_chebyshev_flops(space->dim, &u.step),
+                         1 + inverse_vectors(space), product == smoother->spare ? 0 : 1);
         smoother->spare = *x;
         *x = u.step.next;
     }
@@ -212,5 +226,6 @@ const void *sb_smoother_residual(sb_smoother *smoother, const void *b, void *x) 
     update u = {.kernels = kernels_of(smoother), .step = {.b = b, .next = smoother->spare}};
     sb_tangent_apply(smoother->tangent, x, smoother->spare,
                      &(sb_epilogue){.call = subtract_nodes, .context = &u, .vectors = {b}});
+    sb_count_vectors(smoother->tangent->space, smoother->tangent->precision, 3, 1, 0);
     return smoother->spare;
 }

@@ -6,12 +6,14 @@
 #include "base/map.h"
 #include "kernels/level/level_kernels.h"
 #include "solver/space/vector.h"
+#include "solver/space/work.h"
 
 struct sb_transfer {
     const sb_space *fine, *coarse;
     sb_patches *patches;        // [thread]
     sb_embedding embeddings[2]; // [split]
     sb_embedding samplings[2];  // with which a restriction interpolates
+    double flops[2][2];         // [precision][up], on this rank
 };
 
 // Where fine node f lies along a coarse cell that consists of that many pieces.
@@ -165,6 +167,11 @@ sb_transfer *sb_transfer_create(const sb_space *fine, const sb_space *coarse) {
     SB_EACH_THREAD (t, fine->team)
         build_patches(transfer, t, claimed);
     free(claimed);
+    for (sb_precision precision = SB_DOUBLE; precision <= SB_FLOAT; precision++)
+        SB_EACH (const sb_patches, patches, transfer->patches, fine->n_parts)
+            for (int up = 0; up < 2; up++)
+                transfer->flops[precision][up] +=
+                    sb_level_kernels_find(fine->dim, precision)->transfer_flops(patches, transfer->embeddings, up);
     return transfer;
 }
 
@@ -182,11 +189,27 @@ void sb_transfer_destroy(sb_transfer *transfer) {
     free(transfer);
 }
 
+// A restriction writes the coarse vector twice: it zeroes it, and then sums into it.
+static void count_transfer(const sb_transfer *transfer, sb_precision precision, bool up) {
+    const sb_space *fine = transfer->fine;
+    const sb_space *coarse = transfer->coarse;
+    const double lists = fine->global_dofs / fine->dim * (sizeof(sb_index) + sizeof(uint16_t)) +
+                         sb_index_bytes(coarse) + coarse->global_cells * sizeof(sb_index);
+    sb_count_pass(
+        fine, (sb_pass){
+                  .precision = precision,
+                  .flops = transfer->flops[precision][up] * fine->team->ranks,
+                  .read = lists + sb_displacement_bytes(up ? coarse : fine, precision),
+                  .written = up ? sb_displacement_bytes(fine, precision) : 2 * sb_displacement_bytes(coarse, precision),
+              });
+}
+
 void sb_transfer_prolongate(const sb_transfer *transfer, sb_precision precision, void *coarse, void *fine) {
     const sb_level_kernels *kernels = sb_level_kernels_find(transfer->fine->dim, precision);
     sb_vector_update_ghosts(transfer->coarse, precision, coarse);
     SB_EACH_THREAD (t, transfer->fine->team)
         kernels->prolongate(&transfer->patches[t], transfer->embeddings, coarse, fine);
+    count_transfer(transfer, precision, true);
 }
 
 // coarse = W^T fine
@@ -198,6 +221,7 @@ static void sum_into_coarse(const sb_transfer *transfer, const sb_embedding weig
         sb_vector_zero_nodes(space, precision, space->parts[t].ghosts, coarse);
         sb_level_kernels_find(space->dim, precision)->restrict_(&transfer->patches[t], weights, fine, coarse);
     }
+    count_transfer(transfer, precision, false);
     sb_vector_add_to_owners(space, precision, coarse);
 }
 

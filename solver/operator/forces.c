@@ -8,6 +8,7 @@
 #include "solver/operator/faces.h"
 #include "solver/space/plain_loop.h"
 #include "solver/space/vector.h"
+#include "solver/space/work.h"
 
 typedef struct {
     const sb_space *space;
@@ -34,6 +35,12 @@ sb_strain_summary sb_internal_force(const sb_space *space, double *u, double *fo
                                   .keep_fixed = true,
                                   .cells = internal_cells,
                                   .context = &in});
+    sb_count_pass(
+        space, (sb_pass){
+                   .flops = sb_law_kernel_flops(space, sb_residual_flops_find(space->dim, space->grid.degree)),
+                   .read = sb_geometry_bytes(space) + sb_index_bytes(space) + sb_displacement_bytes(space, SB_DOUBLE),
+                   .written = sb_displacement_bytes(space, SB_DOUBLE),
+               });
     double sums[2];
     sb_partial_sums_reduce(space, in.sums, 2, sums);
     return (sb_strain_summary){.energy = sums[0], .inverted = sums[1] > 0 || !isfinite(sums[0])};

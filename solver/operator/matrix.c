@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "solver/space/vector.h"
+#include "solver/space/work.h"
 
 // A thread's nodes, counted from 0: the owned ones, then its ghosts.
 static sb_index part_nodes(const sb_part *part) {
@@ -206,6 +207,13 @@ static void tangent_rows(const void *source, sb_range cells, sb_row_sink *sink, 
 
 void sb_matrix_assemble(sb_matrix *matrix, const double *u) {
     sb_matrix_assemble_rows(matrix, tangent_rows, &(deformed_body){.matrix = matrix, .u = u});
+    const sb_space *space = matrix->space;
+    sb_count_pass(
+        space, (sb_pass){
+                   .flops = sb_law_kernel_flops(space, sb_cell_matrix_flops_find(space->dim, space->grid.degree)),
+                   .read = sb_geometry_bytes(space) + sb_index_bytes(space) + sb_displacement_bytes(space, SB_DOUBLE),
+                   .written = 2 * sb_matrix_entries(&space->grid) * sizeof(double), // zeroed, and then summed
+               });
 }
 
 void sb_matrix_add(sb_matrix *matrix, sb_index row, int row_component, sb_index column, int column_component,

@@ -2,6 +2,7 @@
 
 #include "solver/space/loop.h"
 #include "solver/space/vector.h"
+#include "solver/space/work.h"
 
 typedef struct {
     const sb_space *space;
@@ -115,6 +116,14 @@ void sb_mixed_tangent_apply(const sb_mixed_tangent *tangent, const void *rhs, vo
                     .dst_p = sb_vector_pressure(space, precision, dst)},
     };
     sb_loop_run(space, &(sb_loop){.precision = precision, .src = src, .dst = dst, .cells = apply_cells, .context = &p});
+    const double vector = sb_vector_bytes(space->problem, &space->grid, precision);
+    const double cache = space->global_cells * (double)tangent->kernel->batch_bytes / sb_lanes(precision);
+    sb_count_pass(space, (sb_pass){
+                             .precision = precision,
+                             .flops = space->global_cells * tangent->kernel->flops,
+                             .read = cache + sb_index_bytes(space) + vector,
+                             .written = vector,
+                         });
 }
 
 static void condensed_rows(const void *source, sb_range cells, sb_row_sink *sink, void *context) {

@@ -4,6 +4,7 @@
 #include "kernels/reference.h"
 #include "solver/space/plain_loop.h"
 #include "solver/space/vector.h"
+#include "solver/space/work.h"
 
 double sb_tangent_bytes(const sb_problem *problem, const sb_grid *grid, sb_variant variant, sb_precision precision) {
     variant = sb_variant_resolve(variant, problem, grid->degree);
@@ -55,7 +56,13 @@ static void *convert_state(const sb_space *space, sb_precision precision, const 
         sb_level_kernels_find(space->dim, precision)->from_double(part->owned, 1, u, copy);
         sb_level_kernels_find(space->dim, precision)->from_double(part->ghosts, 1, u, copy);
     }
+    sb_count_conversion(space, SB_DOUBLE, precision);
     return copy;
+}
+
+// What a kernel reads to find the state at the points.
+static double state_bytes(const sb_space *space, sb_precision precision) {
+    return sb_geometry_bytes(space) + sb_index_bytes(space) + sb_displacement_bytes(space, precision);
 }
 
 void sb_tangent_linearize(sb_tangent *tangent, const double *u) {
@@ -63,6 +70,13 @@ void sb_tangent_linearize(sb_tangent *tangent, const double *u) {
     void *state = convert_state(space, tangent->precision, u, tangent->state);
     SB_EACH_THREAD (t, space->team)
         tangent->kernel->linearize(&tangent->cells, space->parts[t].padded, state, tangent->cache);
+    sb_count_pass(space, (sb_pass){
+                             .precision = tangent->precision,
+                             .flops = sb_law_kernel_flops(space, tangent->kernel->linearize_flops),
+                             .read = tangent->kernel->caches_points ? state_bytes(space, tangent->precision)
+                                                                    : sb_geometry_bytes(space),
+                             .written = sb_tangent_cache_bytes(tangent),
+                         });
     if (state != u && state != tangent->state)
         sb_free_aligned(state);
 }
@@ -89,6 +103,14 @@ void sb_tangent_apply(const sb_tangent *tangent, void *src, void *dst, const sb_
                                            .cells = apply_cells,
                                            .context = &p,
                                            .epilogue = epilogue ? *epilogue : (sb_epilogue){0}});
+    const double vector = sb_displacement_bytes(tangent->space, tangent->precision);
+    sb_count_pass(tangent->space, (sb_pass){
+                                      .precision = tangent->precision,
+                                      .flops = tangent->space->global_cells * tangent->kernel->flops,
+                                      .read = sb_tangent_cache_bytes(tangent) + sb_index_bytes(tangent->space) +
+                                              (tangent->state ? 2 : 1) * vector,
+                                      .written = vector,
+                                  });
 }
 
 static void reference_cells(void *context, int thread, sb_range cells, const sb_lookahead *ahead) {
@@ -113,6 +135,13 @@ void sb_tangent_diagonal(const sb_tangent *tangent, const double *u, void *diago
     sb_vector_zero(space, precision, off_diagonal);
     SB_EACH_THREAD (t, space->team)
         kernel(&tangent->cells, space->parts[t].padded, state, diagonal, off_diagonal);
+    sb_count_pass(space, (sb_pass){
+                             .precision = precision,
+                             .flops = sb_law_kernel_flops(
+                                 space, sb_diagonal_flops_find(space->dim, space->grid.degree, precision)),
+                             .read = state_bytes(space, precision),
+                             .written = 2 * sb_displacement_bytes(space, precision),
+                         });
     sb_vector_add_to_owners(space, precision, diagonal);
     sb_vector_add_to_owners(space, precision, off_diagonal);
     if (state != u)

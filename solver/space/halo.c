@@ -32,7 +32,8 @@ struct sb_halo {
     neighbour *neighbours;
     char *buffers[2]; // [direction]
     MPI_Request *sends, *receives;
-    double seconds;
+    sb_index n_links[2];   // [side], of all threads
+    sb_exchange_cost cost; // since the last sb_halo_complete
 };
 
 static int *offsets_of(const int *counts, int n) {
@@ -44,6 +45,7 @@ static int *offsets_of(const int *counts, int n) {
 
 static void add_link(sb_halo *halo, int thread, side s, sb_index node, sb_index slot) {
     SB_APPEND(halo->threads[thread].links[s], halo->threads[thread].count[s], (link){.node = node, .slot = slot});
+    halo->n_links[s]++;
 }
 
 // How many nodes this rank asks each rank for, and serves to it, and where those of each rank begin.
@@ -151,10 +153,12 @@ static inline void move_node(int dim, sb_precision precision, bool add, void *to
     for (int c = 0; c < dim; c++)
         if (precision == SB_DOUBLE) {
             double *entry = (double *)to + i * dim + c;
-            *entry = ((const double *)from)[j * dim + c] + (add ? *entry : 0);
+            const double value = ((const double *)from)[j * dim + c];
+            *entry = add ? *entry + value : value;
         } else {
             float *entry = (float *)to + i * dim + c;
-            *entry = ((const float *)from)[j * dim + c] + (add ? *entry : 0);
+            const float value = ((const float *)from)[j * dim + c];
+            *entry = add ? *entry + value : value;
         }
 }
 
@@ -192,6 +196,21 @@ static void wait_for(MPI_Request *requests, int *count) {
     *count = 0;
 }
 
+// Each end of a link reads the link and a node, and writes a node: from the vector to the slot, or from the slot to the
+// vector. The copies that MPI makes are left out.
+static sb_tally work_of_exchange(const sb_halo *halo, direction d, sb_precision precision) {
+    const double links = (double)halo->n_links[OWNED] + halo->n_links[GHOST];
+    const double values = links * halo->dim * (double)sb_real_bytes(precision);
+    const double flops = d == TO_OWNERS ? (double)halo->n_links[OWNED] * halo->dim : 0;
+    return (sb_tally){
+        .flops = flops,
+        .float_flops = precision == SB_FLOAT ? flops : 0,
+        .bytes = links * sizeof(link) + 3 * values,
+        .stored = values,
+        .working_set = links * sizeof(link) + 2 * values,
+    };
+}
+
 static void begin(sb_halo *halo, direction d, sb_precision precision, const void *vector) {
     const double start = sb_now();
     SB_EACH_SHARE (t, halo->team)
@@ -202,7 +221,8 @@ static void begin(sb_halo *halo, direction d, sb_precision precision, const void
     }
     if (omp_get_thread_num() == 0) {
         post_messages(halo, d, precision);
-        halo->seconds += sb_now() - start;
+        sb_tally_add(&halo->cost.work, work_of_exchange(halo, d, precision));
+        halo->cost.seconds += sb_now() - start;
     }
 }
 
@@ -216,7 +236,7 @@ static void end(sb_halo *halo, direction d, sb_precision precision, void *vector
     SB_EACH_SHARE (t, halo->team)
         unpack(halo, t, d, precision, vector);
     if (omp_get_thread_num() == 0)
-        halo->seconds += sb_now() - start;
+        halo->cost.seconds += sb_now() - start;
 }
 
 void sb_halo_update_ghosts_begin(sb_halo *halo, sb_precision precision, const void *vector) {
@@ -235,10 +255,11 @@ void sb_halo_add_to_owners_end(sb_halo *halo, sb_precision precision, void *vect
     end(halo, TO_OWNERS, precision, vector);
 }
 
-double sb_halo_complete(sb_halo *halo) {
+sb_exchange_cost sb_halo_complete(sb_halo *halo) {
     const double start = sb_now();
     wait_for(halo->sends, &halo->n_sends);
-    const double seconds = halo->seconds + sb_now() - start;
-    halo->seconds = 0;
-    return seconds;
+    sb_exchange_cost cost = halo->cost;
+    cost.seconds += sb_now() - start;
+    halo->cost = (sb_exchange_cost){0};
+    return cost;
 }

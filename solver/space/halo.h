@@ -11,6 +11,7 @@
 
 #include "base/team.h"
 #include "kernels/simd/lanes.h"
+#include "solver/space/profile.h"
 
 typedef struct sb_halo sb_halo;
 
@@ -40,5 +41,6 @@ void sb_halo_update_ghosts_end(sb_halo *halo, sb_precision precision, void *vect
 void sb_halo_add_to_owners_begin(sb_halo *halo, sb_precision precision, const void *vector);
 void sb_halo_add_to_owners_end(sb_halo *halo, sb_precision precision, void *vector);
 
-// After that region: waits until the messages have left. Returns the seconds that thread 0 spent in all of this.
-double sb_halo_complete(sb_halo *halo);
+// After that region: waits until the messages have left. Returns the time that thread 0 spent in the
+// exchanges, and the work of all threads.
+sb_exchange_cost sb_halo_complete(sb_halo *halo);

@@ -8,6 +8,14 @@ const char *sb_phase_name(sb_phase phase) {
     return (const char *const[]){SB_PHASES(PHASE_NAME)}[phase];
 }
 
+void sb_tally_add(sb_tally *sum, sb_tally work) {
+    sum->flops += work.flops;
+    sum->float_flops += work.float_flops;
+    sum->bytes += work.bytes;
+    sum->stored += work.stored;
+    sum->working_set = SB_MAX(sum->working_set, work.working_set);
+}
+
 static void book(sb_profile *profile, const char *next) {
     const double now = sb_now();
     const char *current = profile->running ? sb_phase_name(profile->phase) : NULL;
@@ -34,9 +42,23 @@ void sb_profile_stop(sb_profile *profile) {
     profile->running = false;
 }
 
-void sb_profile_move_to_halo(sb_profile *profile, double seconds) {
+void sb_profile_count(sb_profile *profile, sb_tally work) {
+    if (profile && profile->running)
+        sb_tally_add(&profile->work[profile->level][profile->phase], work);
+}
+
+void sb_profile_move_to_halo(sb_profile *profile, sb_exchange_cost cost) {
     if (!profile || !profile->running)
         return;
-    profile->seconds[profile->level][profile->phase] -= seconds;
-    profile->seconds[profile->level][SB_PHASE_HALO] += seconds;
+    profile->seconds[profile->level][profile->phase] -= cost.seconds;
+    profile->seconds[profile->level][SB_PHASE_HALO] += cost.seconds;
+    sb_tally_add(&profile->work[profile->level][SB_PHASE_HALO], cost.work);
+}
+
+sb_tally sb_profile_total_work(const sb_profile *profile) {
+    sb_tally total = {0};
+    for (int level = 0; level < SB_MAX_LEVELS; level++)
+        for (sb_phase phase = 0; phase < SB_PHASE_COUNT; phase++)
+            sb_tally_add(&total, profile->work[level][phase]);
+    return total;
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "kernels/level/level_kernels.h"
+#include "solver/space/work.h"
 
 // A gap follows the ghosts, since vector loads run past the last node.
 static size_t pressure_start(const sb_space *space) {
@@ -54,6 +55,7 @@ void sb_vector_zero(const sb_space *space, sb_precision precision, void *x) {
         sb_vector_zero_nodes(space, precision, space->parts[t].ghosts, x);
         zero_span(precision, pressure_share(space, t), x);
     }
+    sb_count_vectors(space, precision, 0, 0, 1);
 }
 
 void sb_vector_zero_fixed(const sb_space *space, sb_precision precision, void *x) {
@@ -71,6 +73,7 @@ void sb_vector_copy(const sb_space *space, sb_precision precision, const void *x
             const sb_span s = sb_vector_share(space, t, field);
             memcpy((char *)y + s.begin * bytes, (const char *)x + s.begin * bytes, (s.end - s.begin) * bytes);
         }
+    sb_count_vectors(space, precision, 0, 1, 1);
 }
 
 void sb_vector_combine(const sb_space *space, sb_precision precision, double a, const void *x, double b, void *y) {
@@ -80,6 +83,7 @@ void sb_vector_combine(const sb_space *space, sb_precision precision, double a, 
         for (size_t i = s.begin; i < s.end; i++)
             sb_real_set(precision, y, i, a * sb_real_get(precision, x, i) + b * sb_real_get(precision, y, i));
     }
+    sb_count_vectors(space, precision, 3, 1, 1);
 }
 
 // x . y over the fields from `first` to `last`.
@@ -95,6 +99,8 @@ static double dot(const sb_space *space, sb_precision precision, sb_field first,
             sum += sb_real_get(precision, x, i) * sb_real_get(precision, y, i);
         partial[t].terms[0] = sum;
     }
+    if (first == SB_DISPLACEMENT)
+        sb_count_vectors(space, precision, 2, x == y ? 1 : 2, 0);
     double total;
     sb_partial_sums_reduce(space, partial, 1, &total);
     return total;
@@ -119,6 +125,7 @@ void sb_vector_from_double(const sb_space *space, sb_precision precision, double
         for (size_t i = s.begin; i < s.end; i++)
             sb_real_set(precision, y, i, factor * x[i]);
     }
+    sb_count_conversion(space, SB_DOUBLE, precision);
 }
 
 void sb_vector_to_double(const sb_space *space, sb_precision precision, double factor, const void *x, double *y) {
@@ -128,6 +135,7 @@ void sb_vector_to_double(const sb_space *space, sb_precision precision, double f
         for (size_t i = s.begin; i < s.end; i++)
             y[i] = factor * sb_real_get(precision, x, i);
     }
+    sb_count_conversion(space, precision, SB_DOUBLE);
 }
 
 void sb_vector_noise(const sb_space *space, sb_precision precision, uint64_t seed, void *x) {
@@ -139,6 +147,7 @@ void sb_vector_noise(const sb_space *space, sb_precision precision, uint64_t see
                     precision, x, node * space->dim + c,
                     space->fixed[node] >> c & 1 ? 0 : sb_noise(sb_hash(seed) + 4 * (uint64_t)space->keys[node] + c));
     }
+    sb_count_vectors(space, precision, 2, 0, 1);
 }
 
 void sb_vector_update_ghosts(const sb_space *space, sb_precision precision, void *x) {
