@@ -10,7 +10,9 @@
 
 #define SB_ECM_OVERLAP 2.0 // k
 
-// A server with all its cores busy: the bytes per second that one core gets, and its level 2 and share of level 3.
+// A server with all its cores busy: its cores, the bytes per second that one core gets, and its level 2 and share of
+// level 3.
+#define SB_FULL_NODE_CORES 96
 #define SB_FULL_NODE_BANDWIDTH 4e9
 #define SB_FULL_NODE_CACHE_BYTES (4. * (1 << 20))
 

@@ -12,9 +12,13 @@ static const struct {
     bool never_mpi;
 } commands[] = {
     {.name = "bench", .about = "time the kernels and the solver", .run = sb_command_bench, .parallel = true},
+    {.name = "explain",
+     .about = "say why one kernel runs as fast as it does",
+     .run = sb_command_explain,
+     .parallel = true},
     {.name = "solve", .about = "solve one problem", .run = sb_command_solve, .parallel = true},
     {.name = "machine",
-     .about = "measure the roofs: bandwidth and peak flops",
+     .about = "measure the roofs: bandwidths, peak flops and the clock",
      .run = sb_command_machine,
      .parallel = true},
     {.name = "report", .about = "make plots and tables from a run's folder", .run = sb_command_report},

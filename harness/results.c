@@ -217,3 +217,14 @@ int sb_results_namesakes(const sb_results *results, const sb_record *record) {
 double sb_record_counter(const sb_record *record, const char *key) {
     return record ? sb_json_number(record->entry, key) : NAN;
 }
+
+double sb_record_median(const sb_record *record, const char *key) {
+    if (!record || record->n == 0)
+        return sb_record_counter(record, key);
+    double *values = sb_alloc(record->n, sizeof *values);
+    for (int i = 0; i < record->n; i++)
+        values[i] = sb_json_number(record->entries[i], key);
+    const double median = sb_median(values, record->n);
+    free(values);
+    return median;
+}

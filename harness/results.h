@@ -46,6 +46,9 @@ int sb_results_namesakes(const sb_results *results, const sb_record *record);
 // NaN if the record is NULL or lacks the counter.
 double sb_record_counter(const sb_record *record, const char *key);
 
+// The same for a counter that differs between the repetitions: its median.
+double sb_record_median(const sb_record *record, const char *key);
+
 // The real time of one entry of the file; NaN if its unit is unknown.
 double sb_entry_seconds(const json_t *entry);
 

@@ -25,13 +25,14 @@ resume=()
 counters=()
 counter_tool=${COUNTERS:-${PAPI_EVENTS:+papi}}
 case $counter_tool in
-'' | none) ;;
+'') ;;
+none | trace) counters=(--counters "$counter_tool") ;;
 likwid) likwid_prepare ;;
 papi) counters=(--counters papi ${PAPI_EVENTS:+--papi-events "$PAPI_EVENTS"}) ;;
-*) fail "unknown COUNTERS=$COUNTERS; there are: likwid, papi, none" ;;
+*) fail "unknown COUNTERS=$COUNTERS; there are: likwid, papi, trace, none" ;;
 esac
 
-((${#counters[@]} == 0)) || "$strainbench" bench --size gate --filter '^read_write/2d/p2' "${counters[@]}" --out "$scratch" >/dev/null
+[[ $counter_tool != papi ]] || "$strainbench" bench --size gate --filter '^read_write/2d/p2' "${counters[@]}" --out "$scratch" >/dev/null
 
 if [[ -n ${HISTORY:-} ]]; then
     [[ -z ${OUT:-} || $HISTORY != "${OUT%/}"/* ]] || mkdir -p -- "$OUT"

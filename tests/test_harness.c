@@ -1,4 +1,4 @@
-#include "roofline/machine/machine.h"
+#include "roofline/machine/hierarchy.h"
 #include "tests/support.h"
 
 TEST(cache_sizes_are_read_off_the_latency_curve) {

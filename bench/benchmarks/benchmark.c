@@ -68,6 +68,15 @@ void sb_kernel_describe(json_t *counters, sb_kernel_model model) {
         sb_json_set_number(counters, "memory_bytes", model.memory);
 }
 
+sb_sample sb_fixture_sample(const sb_fixture *fixture, double (*run)(const sb_patch *, sb_range, const void *)) {
+    const sb_space *space = fixture->space;
+    return (sb_sample){.dim = space->dim,
+                       .degree = space->grid.degree,
+                       .precision = SB_DOUBLE,
+                       .material = space->problem->materials,
+                       .run = run};
+}
+
 double sb_check_cells(const sb_space *space, double *work, double (*expected)(const void *state, sb_index cell),
                       const void *state) {
     const sb_index stride = space->n_cells / (2000 * space->team->threads) | 1; // odd, so that it meets every lane

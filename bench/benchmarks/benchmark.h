@@ -4,6 +4,7 @@
 #include "bench/benchmarks/fixture.h"
 #include "bench/plugin/load.h"
 #include "harness/json.h"
+#include "solver/operator/patch.h"
 #include "solver/plan.h"
 
 #define SB_FAMILIES(X)                                                                                                 \
@@ -92,6 +93,7 @@ struct sb_family {
     double (*check)(void *state, double *tolerance);
     const char *(*failure)(void *state); // optional: why a check has failed, or NULL if its error says it all
     void (*describe)(void *state, json_t *counters); // after each repetition
+    sb_sample (*sample)(void *state); // optional, of a kernel: what `explain` times in the cache and steps through
     void (*teardown)(void *state);
 };
 
@@ -143,6 +145,9 @@ typedef struct {
 } sb_kernel_model;
 
 void sb_kernel_describe(json_t *counters, sb_kernel_model model);
+
+// A sample in double, of the fixture's dimension, degree and first material.
+sb_sample sb_fixture_sample(const sb_fixture *fixture, double (*run)(const sb_patch *, sb_range, const void *));
 
 // Fills an output with NaN, so that the next check passes only if the calls until then write all of it again.
 void sb_spoil(void *values, sb_precision precision, size_t n);

@@ -79,6 +79,19 @@ static void describe(void *context, json_t *counters) {
                                          .stored = cells * sizeof(double)});
 }
 
+static double integrate_patch(const sb_patch *patch, sb_range cells, const void *gradients) {
+    patch->sample.tangent->quadrature(&patch->cells, cells, patch->cache, gradients, patch->dst);
+    return cells.end;
+}
+
+static sb_sample sample(void *context) {
+    const state *s = context;
+    sb_sample points = sb_fixture_sample(s->fixture, integrate_patch);
+    points.tangent = s->tangent->kernel;
+    points.context = s->gradients;
+    return points;
+}
+
 static void teardown(void *context) {
     state *s = context;
     sb_tangent_destroy(s->tangent);
@@ -96,5 +109,6 @@ const sb_family sb_family_quadrature = {
     .call = call,
     .check = check,
     .describe = describe,
+    .sample = sample,
     .teardown = teardown,
 };

@@ -73,6 +73,21 @@ static void describe(void *context, json_t *counters) {
                                                    .stored = space->global_dofs * sizeof(double)});
 }
 
+static double move_patch(const sb_patch *patch, sb_range cells, const void *context) {
+    (void)context;
+    sb_lookahead ahead;
+    sb_patch_begin_block(patch, cells, &ahead);
+    sb_stage_kernels_find(patch->sample.dim, patch->sample.degree)
+        ->read_write(&patch->cells, cells, patch->src, patch->dst, &ahead);
+    return cells.end;
+}
+
+static sb_sample sample(void *context) {
+    sb_sample moves = sb_fixture_sample(((const state *)context)->fixture, move_patch);
+    moves.has_halo = true;
+    return moves;
+}
+
 static void teardown(void *context) {
     sb_free_aligned(((state *)context)->dst);
     free(context);
@@ -87,5 +102,6 @@ const sb_family sb_family_read_write = {
     .call = call,
     .check = check,
     .describe = describe,
+    .sample = sample,
     .teardown = teardown,
 };

@@ -9,6 +9,7 @@ typedef struct {
     sb_fixture *fixture;
     sb_matrix *matrix;
     double *dst;
+    double cells_per_run; // of dim columns in the matrix
 } state;
 
 static void list(const sb_case *c, sb_benchmark_list *out) {
@@ -70,6 +71,26 @@ static void describe(void *context, json_t *counters) {
                                                    .memory = matrix});
 }
 
+// A patch has no matrix, so this takes the rows of as many of the mesh's nodes as the patch has cells. They are worth
+// their share of all entries.
+static double multiply_rows(const sb_patch *patch, sb_range cells, const void *context) {
+    const state *s = context;
+    const sb_csr *csr = &s->matrix->csr;
+    const sb_range nodes = {0, SB_MIN(cells.end, csr->nodes)};
+    sb_csr_multiply(csr, nodes, s->fixture->x, patch->dst);
+    return s->cells_per_run * (double)csr->starts[nodes.end];
+}
+
+static sb_sample sample(void *context) {
+    state *s = context;
+    const sb_csr *csr = &s->matrix->csr;
+    s->cells_per_run = s->fixture->space->global_cells / sb_sum((double)csr->starts[csr->nodes]);
+    sb_sample rows = sb_fixture_sample(s->fixture, multiply_rows);
+    rows.context = s;
+    rows.has_halo = true;
+    return rows;
+}
+
 static void teardown(void *context) {
     state *s = context;
     sb_matrix_destroy(s->matrix);
@@ -86,5 +107,6 @@ const sb_family sb_family_spmv = {
     .call = call,
     .check = check,
     .describe = describe,
+    .sample = sample,
     .teardown = teardown,
 };

@@ -67,6 +67,17 @@ static void describe(void *context, json_t *counters) {
                                          .stored = cells * sizeof(double)});
 }
 
+static double sweep_patch(const sb_patch *patch, sb_range cells, const void *context) {
+    (void)context;
+    sb_stage_kernels_find(patch->sample.dim, patch->sample.degree)
+        ->sum_factorization(&patch->cells, cells, patch->local, patch->dst);
+    return cells.end;
+}
+
+static sb_sample sample(void *context) {
+    return sb_fixture_sample(((const state *)context)->fixture, sweep_patch);
+}
+
 static void teardown(void *context) {
     state *s = context;
     sb_free_aligned(s->local);
@@ -83,5 +94,6 @@ const sb_family sb_family_sum_factorization = {
     .call = call,
     .check = check,
     .describe = describe,
+    .sample = sample,
     .teardown = teardown,
 };

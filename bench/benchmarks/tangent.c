@@ -140,6 +140,13 @@ static void describe(void *context, json_t *counters) {
         sb_json_set_number(counters, "seconds_linearize", s->linearize_seconds);
 }
 
+static sb_sample sample(void *context) {
+    const sb_tangent *tangent = ((const state *)context)->tangent;
+    const sb_space *space = tangent->space;
+    return sb_tangent_sample(tangent->kernel, space->problem->materials, space->dim, space->grid.degree,
+                             tangent->precision);
+}
+
 static void teardown(void *context) {
     state *s = context;
     sb_tangent_destroy(s->tangent);
@@ -157,5 +164,6 @@ const sb_family sb_family_tangent = {
     .call = call,
     .check = check,
     .describe = describe,
+    .sample = sample,
     .teardown = teardown,
 };

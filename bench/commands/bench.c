@@ -84,12 +84,29 @@ static bool deliver(const sb_bench_options *o, const sb_run *run, sb_error *erro
     return true;
 }
 
+// The other sizes are there for their times alone.
+static bool explains_kernels(const sb_bench_options *o) {
+    const sb_size size = o->selection.size;
+    return size == SB_SIZE_NODE || size == SB_SIZE_QUICK || size == SB_SIZE_PAPER;
+}
+
+// A whole run counts its main kernels, unless the user asks for no counters.
+static sb_trace_scope trace_scope(const sb_bench_options *o) {
+    if (o->counters == SB_COUNTERS_TRACE)
+        return SB_TRACE_ALL;
+    const bool is_wanted = o->counters != SB_COUNTERS_NONE && explains_kernels(o);
+    return is_wanted && !o->selection.filter ? SB_TRACE_MAIN : SB_TRACE_NONE;
+}
+
 static int run_suite(sb_bench_options *o, sb_suite *suite, const sb_binding *binding, sb_error *error) {
+    sb_sampling sampling = {.scope = trace_scope(o)};
     sb_papi_events events;
     if (!choose_counters(o, &events, error))
         return SB_EXIT_INPUT;
     sb_bench_options chosen = *o;
     chosen.runner.timing.papi = o->counters == SB_COUNTERS_PAPI ? &events : NULL;
+    if (sampling.scope == SB_TRACE_ALL || explains_kernels(o))
+        chosen.runner.timing.sampling = &sampling;
     json_t *skipped = json_array();
     sb_run run = {0};
     int status = SB_EXIT_INPUT;
@@ -103,6 +120,7 @@ static int run_suite(sb_bench_options *o, sb_suite *suite, const sb_binding *bin
     if (status != SB_EXIT_INPUT && sb_rank() == 0 && !deliver(o, &run, error))
         status = SB_EXIT_INPUT;
     sb_run_clear(&run);
+    sb_sampling_clear(&sampling);
     json_decref(skipped);
     return status;
 }

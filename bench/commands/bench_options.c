@@ -5,7 +5,7 @@
 #include "bench/commands/options.h"
 #include "harness/gbench.h"
 
-static const char *const tool_names[] = {"none", "likwid", "papi", NULL};
+static const char *const tool_names[] = {"none", "likwid", "papi", "trace", NULL};
 
 const char *sb_counter_tool_name(sb_counter_tool tool) {
     return tool_names[tool];
@@ -81,7 +81,7 @@ bool sb_bench_options_read(sb_bench_options *o, int argc, char **argv, int *stat
          .text = &o->runner.round},
         {.name = "counters",
          .argument = "C",
-         .help = "insist on these; likwid means running under likwid-perfctr -m",
+         .help = "likwid means running under likwid-perfctr -m, and trace counts the instructions of every kernel",
          .integer = &o->counters,
          .choices = tool_names},
         {.name = "papi-events",

@@ -3,7 +3,13 @@
 
 #include "bench/suite/runner.h"
 
-typedef enum { SB_COUNTERS_NONE, SB_COUNTERS_LIKWID, SB_COUNTERS_PAPI, SB_COUNTERS_UNSAID } sb_counter_tool;
+typedef enum {
+    SB_COUNTERS_NONE,
+    SB_COUNTERS_LIKWID,
+    SB_COUNTERS_PAPI,
+    SB_COUNTERS_TRACE,
+    SB_COUNTERS_UNSAID
+} sb_counter_tool;
 
 typedef struct {
     sb_selection selection; // with cores if the run is only to be planned

@@ -7,6 +7,7 @@
 #include "bench/commands/options.h"
 #include "bench/suite/build_info.h"
 #include "roofline/machine/machine.h"
+#include "roofline/machine/microkernels.h"
 
 static void print_roofs(const json_t *machine) {
     sb_say("Measured on %d ranks of %d threads, the best of several trials:\n%-8s %16s %10s %10s %10s\n", sb_ranks(),
@@ -27,16 +28,28 @@ static void print_roofs(const json_t *machine) {
            sb_json_number(machine, "peak_flops_no_fma") / 1e9, sb_json_number(machine, "peak_flops_no_simd") / 1e9);
 }
 
+static void print_core(const json_t *machine) {
+    const double clock = sb_json_number(machine, "clock");
+    sb_say("clock: %.2f GHz. In each cycle a core can do one of:\n", clock / 1e9);
+    for (sb_unit unit = 0; unit < SB_UNIT_COUNT; unit++) {
+        const double rate = sb_json_number(json_object_get(machine, "instruction_rates"), sb_unit_name(unit));
+        sb_say("%s%.2g %s", unit > 0 ? ", " : "  ", rate / clock, sb_unit_name(unit));
+    }
+    sb_say("\n");
+}
+
 int sb_command_machine(int argc, char **argv, const sb_binding *binding, sb_error *error) {
     const char *folder = NULL;
     const sb_option options[] = {
         {.name = "out", .argument = "DIR", .help = "write machine.json there", .text = &folder},
         {0},
     };
-    sb_command_line line = {.usage = "machine [--out DIR]",
-                            .about = "Measures cache sizes, bandwidths and peak flops on the cores in use.",
-                            .example = "OMP_NUM_THREADS=2 strainbench machine --out results/latest",
-                            .options = options};
+    sb_command_line line = {
+        .usage = "machine [--out DIR]",
+        .about =
+            "Measures cache sizes, bandwidths, peak flops, the clock and the instructions' rates on the cores in use.",
+        .example = "OMP_NUM_THREADS=2 strainbench machine --out results/latest",
+        .options = options};
     if (!sb_command_line_read(&line, argc, argv, error))
         return line.status;
     const bool writes = folder && sb_rank() == 0;
@@ -50,6 +63,7 @@ int sb_command_machine(int argc, char **argv, const sb_binding *binding, sb_erro
         return SB_EXIT_VERDICT;
     }
     print_roofs(roofs);
+    print_core(roofs);
     json_t *machine = json_pack("{s:{s:s}}", "provenance", "all", "measured");
     sb_describe_run(machine, binding);
     json_object_update_new(machine, roofs);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/text.h"
 #include "harness/results.h"
 
 typedef enum { MEAN, MEDIAN, STDDEV, CV, STATISTICS } statistic;
@@ -110,6 +111,9 @@ void sb_mark_provenance(const json_t *entries, json_t *provenance) {
             const bool modelled = !strcmp(key, "flops") || !strcmp(key, "bytes") || !strcmp(key, "stored_bytes") ||
                                   !strcmp(key, "memory_bytes");
             if (json_is_number(value) && !strstr(key, "_index"))
-                sb_json_set_text(provenance, key, modelled ? "modelled" : "measured");
+                sb_json_set_text(provenance, key,
+                                 modelled                          ? "modelled"
+                                 : sb_starts_with(key, "counted_") ? "counted"
+                                                                   : "measured");
         }
 }

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/bandwidth.h"
 #include "base/text.h"
 #include "base/world.h"
 #include "bench/suite/counting.h"
@@ -9,24 +10,24 @@
 #include "harness/gbench.h"
 #include "harness/interleave.h"
 #include "harness/results.h"
-#include "roofline/machine/bandwidth_probe.h"
 
 typedef struct {
     const sb_benchmark *benchmark;
     const sb_family *family;
     sb_fixture *fixture;
+    const sb_sampling *sampling;
     int rounds;
     bool resident; // it stays set up from the first round to the last
     bool yields;   // to another build of the gate, before each repetition
     void *state;
-    bool streams;                       // its data outgrows the caches
-    bool warm;                          // it has run since it was set up
-    long calls;                         // in a repetition; 0 until the first has found how many it takes
-    double seconds_per_call, cpu_share; // of the latest repetition
-    double error, tolerance;            // the worst so far
-    char *cause;                        // of a failed check, if the family names one
+    bool streams;                                     // its data outgrows the caches
+    bool warm;                                        // it has run since it was set up
+    long calls;                                       // in a repetition; 0 until the first has found how many it takes
+    double seconds_per_call, halo_seconds, cpu_share; // of the latest repetition
+    double error, tolerance;                          // the worst so far
+    char *cause;                                      // of a failed check, if the family names one
     json_t *repetitions;
-    json_t *counts; // of hardware events
+    json_t *counts; // of hardware events and of instructions
 } job;
 
 typedef struct {
@@ -86,6 +87,8 @@ static void warm_up(void *context) {
 // The time of the slowest rank, which keeps Google Benchmark's decisions the same on all of them.
 static double time_calls(void *context, long calls) {
     job *j = context;
+    sb_halo_clock halo;
+    sb_halo_clock_start(&halo, j->sampling, j->benchmark, j->fixture);
     sb_cpu_share share = sb_cpu_share_start();
     sb_barrier();
     const double start = sb_now();
@@ -93,6 +96,7 @@ static double time_calls(void *context, long calls) {
     const double seconds = sb_max(sb_now() - start - uncounted);
     j->cpu_share = sb_cpu_share_finish(&share);
     j->seconds_per_call = seconds / (double)calls;
+    j->halo_seconds = sb_halo_clock_stop(&halo) / (double)calls;
     j->calls = calls;
     return seconds;
 }
@@ -119,8 +123,10 @@ static void time_repetition(job *j, const sb_timing *timing) {
     }));
     if (j->family->is_solve)
         verify(j);
-    if (has_passed(j))
+    if (has_passed(j)) {
         j->family->describe(j->state, entry);
+        sb_sampling_repeat(j->sampling, j->benchmark, j->state, j->fixture, j->halo_seconds, entry);
+    }
     sb_json_set_number(entry, "dofs_per_second", sb_benchmark_dofs(j->benchmark) / sb_entry_seconds(entry));
     if (!isnan(j->cpu_share))
         sb_json_set_number(entry, "cpu_share", j->cpu_share);
@@ -133,6 +139,7 @@ static void finish(job *j, const sb_timing *timing) {
     if (has_passed(j)) {
         const double seconds = fmin(10 * timing->min_seconds, 0.25);
         sb_count_events(j->benchmark, j->state, (long)ceil(seconds / j->seconds_per_call), timing->papi, j->counts);
+        sb_sampling_finish(timing->sampling, j->benchmark, j->state, j->fixture, j->counts);
     }
     tear_down(j);
 }
@@ -153,11 +160,18 @@ static void run_round_of(job *j, int round, const sb_timing *timing) {
         tear_down(j);
 }
 
+// Eight times the caches, so that little of an array is left in them from one reading to the next. NULL without room.
+static sb_bandwidth_probe *create_probe(double cache_bytes) {
+    const double thread_bytes = 8 * cache_bytes / sb_sum(sb_threads());
+    const bool has_room = sb_all(2 * thread_bytes * sb_threads() < sb_memory_share(sb_node_ranks()));
+    return has_room ? sb_bandwidth_probe_create(sb_world(), (size_t)thread_bytes) : NULL;
+}
+
 // A reading empties the caches, so it is taken only beside kernels whose data does not fit into them anyway.
 static void read_bandwidth(contest *c) {
     for (int i = 0; i < c->n_jobs && !c->probe; i++)
         if (c->jobs[i].streams) {
-            c->probe = sb_bandwidth_probe_create(c->timing->cache_bytes);
+            c->probe = create_probe(c->timing->cache_bytes);
             break;
         }
     if (c->probe)
@@ -236,6 +250,7 @@ int sb_measure_interleaved(const sb_contestant *contestants, int n, const sb_tim
             .benchmark = b,
             .family = b->family,
             .fixture = contestants[i].fixture,
+            .sampling = timing->sampling,
             .rounds = contestants[i].repetitions,
             .resident = !contestants[i].transient && !b->family->times_setup,
             .yields = b->family->is_solve || n > 1,

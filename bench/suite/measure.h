@@ -9,6 +9,7 @@
 #pragma once
 
 #include "bench/benchmarks/benchmark.h"
+#include "bench/suite/sampling.h"
 #include "harness/papi_events.h"
 
 typedef struct {
@@ -16,6 +17,7 @@ typedef struct {
     double min_seconds;
     long iterations;            // if positive, in place of min_seconds
     const sb_papi_events *papi; // or NULL
+    sb_sampling *sampling;      // or NULL
     double cache_bytes;         // a kernel that loads more gets the bandwidth measured beside it; 0 for none
     const char *interleaved;    // the entries' mark that their repetitions pair up, or NULL
     void (*after_round)(void *context, int round, int rounds); // may be NULL

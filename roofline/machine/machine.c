@@ -1,255 +1,70 @@
 #include "roofline/machine/machine.h"
 
-#include <math.h>
-#include <omp.h>
-
-#include "base/memory.h"
 #include "base/world.h"
-#include "harness/results.h"
+#include "roofline/machine/doubts.h"
+#include "roofline/machine/hierarchy.h"
 #include "roofline/machine/microkernels.h"
+#include "roofline/machine/trials.h"
 
-typedef enum { LOAD, COPY, TRIAD, CHASE, PEAK } loop_kind;
-
-static const struct {
-    const char *key;
-    int arrays, trials;
-} streams[] = {
-    [LOAD] = {.key = "load", .arrays = 1, .trials = 15},
-    [COPY] = {.key = "copy", .arrays = 2, .trials = 5},
-    [TRIAD] = {.key = "triad", .arrays = 3, .trials = 5},
-};
-
-enum { MOST_TRIALS = 15, CACHE_LEVELS = 3, CACHE_LINE = 64 };
-
-typedef struct {
-    size_t capacity; // doubles for each thread
-    double **arrays; // [thread]
-    void **cursors;  // [thread], of the chase
-    bool wrong;      // some loop gave a wrong result
-} workspace;
-
-typedef struct {
-    loop_kind kind;
-    size_t bytes; // of a stream, for each thread
-    sb_peak peak;
-} loop;
-
-static workspace workspace_create(size_t bytes) {
-    workspace work = {.capacity = bytes / sizeof(double) + 2 * (size_t)SB_STREAM_GRAIN,
-                      .arrays = sb_alloc(sb_threads(), sizeof(double *)),
-                      .cursors = sb_alloc(sb_threads(), sizeof(void *))};
-    for (int t = 0; t < sb_threads(); t++)
-        work.arrays[t] = sb_alloc_aligned(work.capacity, sizeof(double));
-    return work;
+static double run_peak(void *peak, long repeats) {
+    return sb_peak_run(*(const sb_peak *)peak, repeats);
 }
 
-static void workspace_clear(workspace *work) {
-    for (int t = 0; t < sb_threads(); t++)
-        sb_free_aligned(work->arrays[t]);
-    free(work->arrays);
-    free(work->cursors);
+static double run_unit(void *unit, long repeats) {
+    return sb_unit_run(*(const sb_unit *)unit, repeats);
 }
 
-static void fill_ones(workspace *work) {
-#pragma omp parallel
-    for (size_t i = 0; i < work->capacity; i++)
-        work->arrays[omp_get_thread_num()][i] = 1;
+static double run_clock(void *unused, long repeats) {
+    (void)unused;
+    return sb_clock_run(repeats);
 }
 
-// Returns the bytes that the loop names, as in STREAM. The last entry shows whether the loop ran to its end.
-static double run_stream(workspace *work, const loop *l, long repeats) {
-    const int arrays = streams[l->kind].arrays;
-    const size_t n = l->bytes / sizeof(double) / arrays / SB_STREAM_GRAIN * SB_STREAM_GRAIN;
-    double *a = work->arrays[omp_get_thread_num()];
-    double *b = a + n + SB_STREAM_GRAIN;
-    double *c = b + n + SB_STREAM_GRAIN;
-    bool right;
-    if (l->kind == LOAD) {
-        a[n - 1] = 1;
-        right = sb_stream_load(a, n, repeats) == 1;
-    } else if (l->kind == COPY) {
-        a[n - 1] = 0;
-        b[n - 1] = 1;
-        right = sb_stream_copy(a, b, n, repeats) == 1;
-    } else {
-        a[n - 1] = 0;
-        b[n - 1] = c[n - 1] = 1;
-        right = sb_stream_triad(a, b, c, n, repeats) == 3;
-    }
-    if (!right)
-        work->wrong = true;
-    return (double)repeats * (double)n * sizeof(double) * arrays;
+static sb_rates for_one_core(sb_timed_loop *loop, void *context) {
+    const sb_rates all = sb_trials_run(loop, context, 7, 0.003);
+    const double cores = sb_sum(sb_threads());
+    return (sb_rates){.low = all.low / cores, .median = all.median / cores, .high = all.high / cores};
 }
 
-// Returns this thread's bytes, steps or flops.
-static double run_thread(workspace *work, const loop *l, long repeats) {
-    if (l->kind == PEAK)
-        return sb_peak_run(l->peak, repeats);
-    if (l->kind != CHASE)
-        return run_stream(work, l, repeats);
-    void **cursor = &work->cursors[omp_get_thread_num()];
-    *cursor = sb_chase(*cursor, repeats);
-    return (double)repeats;
-}
-
-typedef struct {
-    double seconds;
-    double rate; // bytes, steps or flops per second, over all threads and ranks
-} trial;
-
-static trial run_trial(workspace *work, const loop *l, long repeats) {
-    double done = 0;
-    sb_barrier();
-    const double start = sb_now();
-#pragma omp parallel reduction(+ : done)
-    done = run_thread(work, l, repeats);
-    const double seconds = sb_max(sb_now() - start);
-    return (trial){.seconds = seconds, .rate = sb_sum(done) / seconds};
-}
-
-// How often the loop must repeat to take about that long.
-static long calibrate(workspace *work, const loop *l, double trial_seconds) {
-    for (long repeats = 1;;) {
-        const double seconds = run_trial(work, l, repeats).seconds;
-        if (seconds >= trial_seconds / 2)
-            return repeats;
-        repeats = (long)ceil((double)repeats * fmin(10, trial_seconds / seconds));
-    }
-}
-
-typedef struct {
-    double low, median, high;
-} rates;
-
-static rates measure(workspace *work, loop l, int trials, double trial_seconds) {
-    const long repeats = calibrate(work, &l, trial_seconds);
-    double samples[MOST_TRIALS];
-    for (int i = 0; i < trials; i++)
-        samples[i] = run_trial(work, &l, repeats).rate;
-    qsort(samples, trials, sizeof *samples, sb_compare_doubles);
-    return (rates){.low = samples[0], .median = samples[trials / 2], .high = samples[trials - 1]};
-}
-
-// Links the cache lines into one random cycle, by Sattolo's shuffle.
-static void link_lines(workspace *work, size_t bytes) {
-    enum { STRIDE = CACHE_LINE / sizeof(void *) };
-    const size_t n = bytes / CACHE_LINE;
-#pragma omp parallel
-    {
-        void **lines = (void **)work->arrays[omp_get_thread_num()];
-        for (size_t i = 0; i < n; i++)
-            lines[i * STRIDE] = &lines[i * STRIDE];
-        for (size_t i = n - 1; i > 0; i--) {
-            void **other = &lines[sb_hash(i) % i * STRIDE];
-            void *held = *other;
-            *other = lines[i * STRIDE];
-            lines[i * STRIDE] = held;
-        }
-        sb_chase(lines, (long)SB_MIN(n, 1 << 18));
-        work->cursors[omp_get_thread_num()] = lines;
-    }
-}
-
-// A level ends where the latency passes 1.7 times its plateau's, at two sizes in a row. The next begins where the curve
-// is flat again, and counts only if its plateau is at least twice as slow, which a translation buffer running out is
-// not.
-int sb_machine_find_caches(const double *sizes, const double *latencies, int n, double *caches, int most) {
-    int found = 0;
-    for (int i = 0; found < most && i < n;) {
-        const double plateau = latencies[i];
-        while (i + 1 < n && (latencies[i + 1] < 1.7 * plateau || (i + 2 < n && latencies[i + 2] < 1.7 * plateau)))
-            i++;
-        if (i + 1 == n || latencies[n - 1] < 2 * plateau)
-            break;
-        caches[found++] = sizes[i++];
-        while (i + 1 < n && (latencies[i + 1] > 1.15 * latencies[i] || latencies[i] < 2 * plateau))
-            i++;
-    }
-    return found;
-}
-
-// Takes the latency at 8, 12, 16, 24, ... KiB. Returns how many caches that curve shows.
-static int measure_caches(workspace *work, double caches[CACHE_LEVELS], json_t *curve) {
-    const double threads = sb_sum(sb_threads());
-    const size_t last_power = SB_MIN(work->capacity * sizeof(double) / 2, 128 << 20);
-    double sizes[64], latencies[64];
-    int n = 0;
-    for (size_t power = 8 << 10; power <= last_power; power *= 2)
-        for (size_t bytes = power; bytes < 2 * power; bytes += power / 2) {
-            link_lines(work, bytes);
-            sizes[n] = (double)bytes;
-            latencies[n] = threads / measure(work, (loop){.kind = CHASE}, 5, 0.003).high;
-            json_array_append_new(
-                curve, json_pack("{s:I, s:f}", "bytes_per_thread", (json_int_t)bytes, "seconds", latencies[n]));
-            n++;
-        }
-    return sb_machine_find_caches(sizes, latencies, n, caches, CACHE_LEVELS);
-}
-
-static void set_rates(json_t *object, const char *key, rates value, json_t *spread) {
-    sb_json_set_number(object, key, value.high);
-    json_object_set_new(spread, key, sb_json_from_numbers((double[]){value.low, value.median, value.high}, 3));
-}
-
-static json_t *measure_level(workspace *work, const char *name, double capacity, size_t bytes, double trial_seconds) {
-    json_t *level = json_pack("{s:s}", "name", name);
-    json_t *spread = json_object();
-    sb_json_set_number(level, "bytes_per_thread", capacity);
-    for (loop_kind kind = LOAD; kind <= TRIAD; kind++) {
-        const loop stream = {.kind = kind, .bytes = bytes};
-        set_rates(level, streams[kind].key, measure(work, stream, streams[kind].trials, trial_seconds), spread);
-    }
-    json_object_set_new(level, "low_median_high", spread);
-    return level;
-}
-
-// A size well inside a level: half of the first, and else the geometric mean of its capacity and the faster level's.
-static size_t size_within(const double *caches, int level) {
-    if (level == 0)
-        return (size_t)(caches[0] / 2);
-    return (size_t)sqrt(caches[level] * fmax(caches[level - 1], caches[level] / 4));
-}
-
-// A gigabyte for a node, and no less than 64 MB for a thread, is beyond any cache that exists.
-static size_t size_beyond_caches(void) {
-    const double node_threads = sb_node_sum(sb_threads());
-    const double wanted = fmax(1e9 / node_threads, 64e6);
-    return (size_t)sb_min(fmin(wanted, sb_memory_share(sb_node_ranks()) / 2 / sb_threads()));
-}
-
-json_t *sb_machine_measure(void) {
-    static const char *const cache_names[CACHE_LEVELS] = {"L1", "L2", "L3"};
+static bool measure_core(json_t *machine) {
     static const char *const peak_keys[SB_PEAK_COUNT] = {[SB_PEAK_DOUBLE] = "peak_flops",
                                                          [SB_PEAK_FLOAT] = "peak_flops_float",
                                                          [SB_PEAK_NO_FMA] = "peak_flops_no_fma",
                                                          [SB_PEAK_NO_SIMD] = "peak_flops_no_simd"};
-    const size_t bytes = size_beyond_caches();
-    workspace work = workspace_create(bytes);
-    fill_ones(&work);
-
-    json_t *curve = json_array();
-    double caches[CACHE_LEVELS];
-    const int n_caches = measure_caches(&work, caches, curve);
-    fill_ones(&work); // over the chase's pointers
-
-    json_t *levels = json_array();
-    for (int c = 0; c < n_caches; c++)
-        json_array_append_new(levels, measure_level(&work, cache_names[c], caches[c], size_within(caches, c), 0.01));
-    json_t *memory = measure_level(&work, "memory", NAN, bytes, 0.1);
-    json_array_append_new(levels, memory);
-
-    json_t *machine = json_object();
-    json_t *spread = json_object();
-    json_object_set(machine, "memory_bandwidth", json_object_get(memory, "load"));
-    json_object_set(spread, "memory_bandwidth", json_object_get(json_object_get(memory, "low_median_high"), "load"));
     for (sb_peak peak = 0; peak < SB_PEAK_COUNT; peak++)
-        set_rates(machine, peak_keys[peak], measure(&work, (loop){.kind = PEAK, .peak = peak}, 9, 0.02), spread);
-    json_object_set_new(machine, "low_median_high", spread);
-    json_object_set_new(machine, "levels", levels);
-    json_object_set_new(machine, "latency", curve);
+        sb_rates_store(machine, peak_keys[peak], sb_trials_run(run_peak, &peak, 9, 0.02));
+    sb_rates_store(machine, "clock", for_one_core(run_clock, NULL));
+    json_t *rates = json_object();
+    for (sb_unit unit = 0; unit < SB_UNIT_COUNT; unit++)
+        sb_rates_store(rates, sb_unit_name(unit), for_one_core(run_unit, &unit));
+    json_object_set_new(machine, "instruction_rates", rates);
+    return true;
+}
 
-    workspace_clear(&work);
-    if (sb_all(!work.wrong))
+// Measures one part until its figures can be true. If they never can, the last attempt stands, and the report repeats
+// the doubt. All ranks hold the same figures, and so make the same attempts.
+static bool measure_part(bool (*measure)(json_t *), bool (*check)(const json_t *, sb_error *), json_t *machine) {
+    enum { ATTEMPTS = 3 };
+    for (int attempt = 1; attempt <= ATTEMPTS; attempt++) {
+        sb_error doubt;
+        if (!measure(machine))
+            return false;
+        if (check(machine, &doubt))
+            break;
+        sb_warn("warning: these roofs cannot be true: %s; %s", doubt.message,
+                attempt < ATTEMPTS ? "measuring them again" : "is other work running on these cores?");
+    }
+    return true;
+}
+
+json_t *sb_machine_measure_core(void) {
+    json_t *machine = json_object();
+    measure_part(measure_core, sb_machine_check_core, machine);
+    return machine;
+}
+
+json_t *sb_machine_measure(void) {
+    json_t *machine = sb_machine_measure_core();
+    if (measure_part(sb_machine_measure_hierarchy, sb_machine_check_hierarchy, machine))
         return machine;
     json_decref(machine);
     return NULL;

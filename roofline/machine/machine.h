@@ -3,8 +3,9 @@
 
 #include "harness/json.h"
 
-// Collective. The figures of machine.json, or NULL if a loop gave a wrong result.
+// Collective. The figures of machine.json, or NULL if a loop gave a wrong result. Roofs that cannot be true are
+// measured again, with a warning.
 json_t *sb_machine_measure(void);
 
-// The sizes at which the latency leaves a plateau, from a curve over ascending sizes. Returns how many, at most `most`.
-int sb_machine_find_caches(const double *sizes, const double *latencies, int n, double *caches, int most);
+// The same without the caches and the memory: the peaks, the clock and the instructions' rates, in under a second.
+json_t *sb_machine_measure_core(void);

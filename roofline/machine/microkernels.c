@@ -135,3 +135,104 @@ double sb_peak_run(sb_peak kind, long repeats) {
     peaks[kind].run(repeats);
     return (double)repeats * CHAINS * peaks[kind].step_flops;
 }
+
+#if WIDTH == 64
+#define NEIGHBOURS 1, 0, 3, 2, 5, 4, 7, 6
+#elif WIDTH == 32
+#define NEIGHBOURS 1, 0, 3, 2
+#else
+#define NEIGHBOURS 1, 0
+#endif
+
+#ifdef __clang__
+#define SWAP_NEIGHBOURS(x) __builtin_shufflevector(x, x, NEIGHBOURS)
+#else
+typedef long long lane_numbers __attribute__((vector_size(WIDTH)));
+#define SWAP_NEIGHBOURS(x) __builtin_shuffle(x, (lane_numbers){NEIGHBOURS})
+#endif
+
+// Each of the CHAINS steps takes an x that the compiler knows nothing of, and no step waits for another.
+#define DEFINE_STEPS(name, step)                                                                                       \
+    static void name(long repeats) {                                                                                   \
+        doubles x = {0};                                                                                               \
+        x += 1.7; /* some dividers are quicker for a power of two */                                                   \
+        for (long r = 0; r < repeats; r++)                                                                             \
+            EACH_CHAIN(i) {                                                                                            \
+                KEEP(doubles, x);                                                                                      \
+                doubles value = (step);                                                                                \
+                KEEP(doubles, value);                                                                                  \
+            }                                                                                                          \
+    }
+
+DEFINE_STEPS(add_doubles, x + x)
+DEFINE_STEPS(add_and_multiply, i % 2 ? x + x : x * x)
+DEFINE_STEPS(divide_doubles, 3 / x)
+DEFINE_STEPS(shuffle_doubles, SWAP_NEIGHBOURS(x))
+
+static void load_doubles(long repeats) {
+    volatile doubles array[CHAINS] = {{0}};
+    for (long r = 0; r < repeats; r++)
+        EACH_CHAIN(i) {
+            doubles value = array[i];
+            KEEP(doubles, value);
+        }
+}
+
+static void store_doubles(long repeats) {
+    volatile doubles array[CHAINS];
+    doubles x = {0};
+    KEEP(doubles, x);
+    for (long r = 0; r < repeats; r++)
+        EACH_CHAIN(i) {
+            array[i] = x;
+        }
+    (void)array;
+}
+
+// A NOP needs no unit, so these run at the rate at which the core takes in instructions.
+enum { NOPS = 8 };
+static void issue_nops(long repeats) {
+    for (long r = 0; r < repeats; r++)
+        EACH_CHAIN(i) {
+            __asm__ volatile(".rept %c0\n\tnop\n\t.endr" : : "i"(NOPS));
+        }
+}
+
+#define UNIT_NAME(id, name) name,
+
+const char *sb_unit_name(sb_unit unit) {
+    return (const char *const[]){SB_UNITS(UNIT_NAME)}[unit];
+}
+
+double sb_unit_run(sb_unit unit, long repeats) {
+    static void (*const loops[SB_UNIT_COUNT])(long repeats) = {
+        [SB_UNIT_FUSED] = fuse_doubles,      [SB_UNIT_MULTIPLIES] = multiply_doubles,
+        [SB_UNIT_ADDS] = add_doubles,        [SB_UNIT_ARITHMETIC] = add_and_multiply,
+        [SB_UNIT_DIVIDES] = divide_doubles,  [SB_UNIT_SHUFFLES] = shuffle_doubles,
+        [SB_UNIT_LOADS] = load_doubles,      [SB_UNIT_STORES] = store_doubles,
+        [SB_UNIT_INSTRUCTIONS] = issue_nops,
+    };
+    loops[unit](repeats);
+    return (double)repeats * CHAINS * (unit == SB_UNIT_INSTRUCTIONS ? NOPS : 1);
+}
+
+// Some cores lower their clock for wide vectors, so a multiplication runs beside every fourth addition. The addend is
+// in a register, since some cores add a constant in no time.
+double sb_clock_run(long repeats) {
+    enum { ADDITIONS = 4 };
+    doubles x = {0};
+    unsigned long sum = 0;
+    unsigned long addend = 3;
+    __asm__ volatile("" : "+r"(addend));
+    for (long r = 0; r < repeats; r++)
+        EACH_CHAIN(i) {
+            _Pragma("GCC unroll 4") for (int a = 0; a < ADDITIONS; a++) {
+                sum += addend;
+                __asm__ volatile("" : "+r"(sum));
+            }
+            KEEP(doubles, x);
+            doubles product = x * x;
+            KEEP(doubles, product);
+        }
+    return (double)repeats * CHAINS * ADDITIONS;
+}

@@ -17,3 +17,22 @@ typedef enum { SB_PEAK_DOUBLE, SB_PEAK_FLOAT, SB_PEAK_NO_FMA, SB_PEAK_NO_SIMD, S
 
 // Returns the flops that it did.
 double sb_peak_run(sb_peak kind, long repeats);
+
+// What executes one kind of instruction, with its name in machine.json. Where additions have pipelines of their own,
+// `arithmetic`, which alternates them with multiplications, is as fast as the two together.
+// clang-format off
+#define SB_UNITS(X) \
+    X(FUSED, "fused") X(MULTIPLIES, "multiplies") X(ADDS, "adds") X(ARITHMETIC, "arithmetic") X(DIVIDES, "divides") \
+    X(SHUFFLES, "shuffles") X(LOADS, "loads") X(STORES, "stores") X(INSTRUCTIONS, "instructions")
+// clang-format on
+
+#define SB_UNIT_ENUMERATOR(id, name) SB_UNIT_##id,
+typedef enum { SB_UNITS(SB_UNIT_ENUMERATOR) SB_UNIT_COUNT } sb_unit;
+
+const char *sb_unit_name(sb_unit unit);
+
+// Runs independent instructions of that kind, on doubles and in the level-1 cache. Returns how many.
+double sb_unit_run(sb_unit unit, long repeats);
+
+// Runs a chain of integer additions, each of which takes a cycle. Returns the cycles.
+double sb_clock_run(long repeats);

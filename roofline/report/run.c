@@ -159,14 +159,3 @@ double sb_record_cores(const sb_record *record) {
 double sb_iterations_per_solve(const sb_record *record) {
     return sb_record_counter(record, "cg_iterations") / sb_record_counter(record, "linear_solves");
 }
-
-double sb_record_median(const sb_record *record, const char *counter) {
-    if (!record || record->n == 0)
-        return sb_record_counter(record, counter);
-    double *values = sb_alloc(record->n, sizeof *values);
-    for (int i = 0; i < record->n; i++)
-        values[i] = sb_json_number(record->entries[i], counter);
-    const double median = sb_median(values, record->n);
-    free(values);
-    return median;
-}

@@ -78,4 +78,3 @@ double sb_dofs_per_second(const sb_record *record);
 double sb_bytes_per_dof(const sb_record *record);
 double sb_record_cores(const sb_record *record);
 double sb_iterations_per_solve(const sb_record *record);
-double sb_record_median(const sb_record *record, const char *counter); // over its repetitions

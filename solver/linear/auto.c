@@ -1,6 +1,7 @@
 #include "solver/linear/auto.h"
 
-#include "solver/operator/speeds.h"
+#include "base/bandwidth.h"
+#include "base/ecm.h"
 #include "solver/operator/variants.h"
 
 const char *sb_variant_reason_name(sb_variant_reason reason) {
@@ -13,15 +14,24 @@ const char *sb_variant_reason_name(sb_variant_reason reason) {
     return names[reason];
 }
 
+// For each core, or 0 if the node gives no reading. The best of three counts, since a disturbance only lowers it.
+static double measure_bandwidth(const sb_team *team) {
+    sb_bandwidth_probe *probe = sb_bandwidth_probe_create_quick(team);
+    double best = 0;
+    for (int reading = 0; probe && reading < 3; reading++)
+        best = fmax(best, sb_bandwidth_probe_read(probe));
+    sb_bandwidth_probe_destroy(probe);
+    return best / sb_team_sum(team, team->threads);
+}
+
 static sb_variant_reason find_bandwidth(const sb_team *team, const sb_problem *problem, const sb_grid *grid,
                                         sb_settings *settings) {
-    const double typical = 4e9; // of a full server, should the node give no reading
     if (settings->bandwidth_per_core > 0)
         return SB_REASON_ASSUMED;
     if (sb_tangent_fits_caches(problem, grid, settings->level_precision, sb_team_sum(team, team->threads)))
         return SB_REASON_CACHES;
-    const double measured = sb_measure_bandwidth(team);
-    settings->bandwidth_per_core = measured > 0 ? measured : typical;
+    const double measured = measure_bandwidth(team);
+    settings->bandwidth_per_core = measured > 0 ? measured : SB_FULL_NODE_BANDWIDTH;
     return measured > 0 ? SB_REASON_MEASURED : SB_REASON_ASSUMED;
 }
 

@@ -1,15 +1,12 @@
 #include "solver/operator/variants.h"
 
-#include <math.h>
-
+#include "base/ecm.h"
 #include "base/text.h"
 #include "solver/mesh/mesh.h"
-#include "solver/operator/speeds.h"
+#include "solver/operator/patch.h"
 
 // What a server's core sustains in these kernels, in flops per second for each SIMD lane.
 static const double LANE_FLOPS = 7e9;
-// A core's level 2 and its share of level 3, on a current server.
-static const double CACHE_BYTES = 4 << 20;
 
 const sb_tangent_kernel *sb_tangent_kernel_for(const sb_problem *problem, sb_variant variant, int degree,
                                                sb_precision precision) {
@@ -57,8 +54,9 @@ static double modelled_seconds(const sb_tangent_kernel *kernel, const sb_problem
                                sb_precision precision, double bandwidth) {
     const int dim = problem->mesh->dim;
     const double moves = (2. + kernel->reads_state) * dim * sb_power(degree + 1, dim);
-    const double in_cache = ((double)kernel->flops / sb_lanes(precision) + moves) / LANE_FLOPS;
-    return hypot(in_cache, bytes_per_cell(kernel, problem, degree, precision) / bandwidth);
+    const double core = ((double)kernel->flops / sb_lanes(precision) + moves) / LANE_FLOPS;
+    return sb_ecm_seconds(
+        (sb_ecm){.core = core, .data = bytes_per_cell(kernel, problem, degree, precision) / bandwidth});
 }
 
 sb_variant sb_variant_by_model(const sb_problem *problem, int degree, sb_precision precision, double bandwidth) {
@@ -78,7 +76,9 @@ sb_variant sb_variant_by_model(const sb_problem *problem, int degree, sb_precisi
 // Only the model's near runners-up are timed. They must beat its choice by a margin, or noise would settle every tie.
 sb_variant sb_variant_by_measurement(const sb_team *team, const sb_problem *problem, int degree, sb_precision precision,
                                      double bandwidth) {
-    const double near = 1.5, margin = 1.03;
+    enum { PASSES = 9 };
+    const double near = 1.5;
+    const double margin = 1.03;
     const sb_variant favourite = sb_variant_by_model(problem, degree, precision, bandwidth);
     const sb_tangent_kernel *first = candidate(favourite, problem, degree, precision);
     sb_variant best = favourite;
@@ -88,10 +88,10 @@ sb_variant sb_variant_by_measurement(const sb_team *team, const sb_problem *prob
         if (!kernel || modelled_seconds(kernel, problem, degree, precision, bandwidth) >
                            near * modelled_seconds(first, problem, degree, precision, bandwidth))
             continue;
-        const double in_cache =
-            sb_measure_kernel(team, kernel, problem->materials, problem->mesh->dim, degree, precision);
-        const double from_memory = bytes_per_cell(kernel, problem, degree, precision) / bandwidth;
-        const double seconds = hypot(in_cache, from_memory) * (variant == favourite ? 1 : margin);
+        const sb_sample sample = sb_tangent_sample(kernel, problem->materials, problem->mesh->dim, degree, precision);
+        const sb_ecm times = {.core = sb_sample_seconds(team, sample, PASSES),
+                              .data = bytes_per_cell(kernel, problem, degree, precision) / bandwidth};
+        const double seconds = sb_ecm_seconds(times) * (variant == favourite ? 1 : margin);
         if (seconds < least) {
             least = seconds;
             best = variant;
@@ -104,7 +104,8 @@ bool sb_tangent_fits_caches(const sb_problem *problem, const sb_grid *grid, sb_p
     const int degree = grid->degree;
     const sb_variant variant = sb_variant_by_model(problem, degree, precision, SB_CACHE_BANDWIDTH);
     const sb_tangent_kernel *kernel = candidate(variant, problem, degree, precision);
-    return !kernel || sb_grid_cells(grid) * bytes_per_cell(kernel, problem, degree, precision) <= cores * CACHE_BYTES;
+    return !kernel ||
+           sb_grid_cells(grid) * bytes_per_cell(kernel, problem, degree, precision) <= cores * SB_FULL_NODE_CACHE_BYTES;
 }
 
 sb_variant sb_variant_resolve(sb_variant variant, const sb_problem *problem, int degree) {

@@ -1,7 +1,4 @@
-// Which variants of the tangent can run a problem, and which of them is the fastest.
-//
-// A cell takes c seconds with its data in the caches, and m seconds to stream that data from memory. The two overlap,
-// but not perfectly: sqrt(c^2 + m^2) fits the `tangent` benchmarks.
+// Which variants of the tangent can run a problem, and which of them the model of base/ecm.h finds the fastest.
 #pragma once
 
 #include "base/team.h"
@@ -18,10 +15,11 @@ const sb_tangent_kernel *sb_tangent_kernel_for(const sb_problem *problem, sb_var
 // Whether the variant can run the problem's materials and cells.
 bool sb_variant_check(sb_variant variant, const sb_problem *problem, int degree, sb_error *error);
 
-// The fastest variant at that bandwidth per core, with c from its count of flops. The same in every run.
+// The fastest variant at that bandwidth per core, with the time in the core modelled from the flops. The same in every
+// run.
 sb_variant sb_variant_by_model(const sb_problem *problem, int degree, sb_precision precision, double bandwidth);
 
-// Collective: the same with c measured on this node.
+// Collective: the same with that time measured on this node.
 sb_variant sb_variant_by_measurement(const sb_team *team, const sb_problem *problem, int degree, sb_precision precision,
                                      double bandwidth);
 
