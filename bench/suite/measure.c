@@ -10,6 +10,7 @@
 #include "harness/gbench.h"
 #include "harness/interleave.h"
 #include "harness/results.h"
+#include "roofline/machine/trials.h"
 
 typedef struct {
     const sb_benchmark *benchmark;
@@ -35,7 +36,8 @@ typedef struct {
     int n_jobs;
     job *jobs;
     sb_bandwidth_probe *probe; // once a job streams
-    double bandwidth;          // its best reading
+    int n_readings;
+    double *readings;
 } contest;
 
 static bool has_passed(const job *j) {
@@ -175,7 +177,7 @@ static void read_bandwidth(contest *c) {
             break;
         }
     if (c->probe)
-        c->bandwidth = fmax(c->bandwidth, sb_bandwidth_probe_read(c->probe));
+        SB_APPEND(c->readings, c->n_readings, sb_bandwidth_probe_read(c->probe));
 }
 
 static void run_rounds(contest *c) {
@@ -206,8 +208,11 @@ static json_t *common_counters(const contest *c, const job *j) {
     sb_json_set_number(counters, "simd_lanes", sb_lanes(b->precision));
     sb_json_set_number(counters, "verified", has_passed(j));
     sb_json_set_number(counters, "check_error", fmin(j->error, 1e300));
-    if (j->streams && c->bandwidth > 0)
-        sb_json_set_number(counters, "memory_bandwidth", c->bandwidth);
+    if (j->streams && c->n_readings > 0) {
+        const sb_rates bandwidth = sb_rates_of(c->readings, c->n_readings);
+        sb_json_set_number(counters, "memory_bandwidth", bandwidth.high);
+        sb_json_set_number(counters, "memory_bandwidth_median", bandwidth.median);
+    }
     if (c->timing->interleaved)
         sb_json_set_text(counters, "interleaved", c->timing->interleaved);
     return counters;
@@ -278,5 +283,6 @@ int sb_measure_interleaved(const sb_contestant *contestants, int n, const sb_tim
         free(j->cause);
     }
     free(c.jobs);
+    free(c.readings);
     return failures;
 }
