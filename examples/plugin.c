@@ -72,7 +72,7 @@ static void evaluate(const state *s, size_t cell, const double *v, tensor *gradi
     memset(gradients, 0, s->points * sizeof *gradients);
     for (int i = 0; i < s->dim; i++)
         for (int k = 0; k < s->dim; k++) {
-            double data[MAX_POINTS];
+            double data[MAX_POINTS] = {0};
             for (int a = 0; a < s->points; a++)
                 data[a] = v[nodes[a] * s->dim + i];
             differentiate(s, k, 0, data);
@@ -86,7 +86,7 @@ static void integrate(const state *s, size_t cell, tensor *fluxes, double *y) {
     const int32_t *nodes = s->share->cell_nodes + cell * s->points;
     for (int i = 0; i < s->dim; i++)
         for (int k = 0; k < s->dim; k++) {
-            double data[MAX_POINTS];
+            double data[MAX_POINTS] = {0};
             for (int q = 0; q < s->points; q++)
                 data[q] = fluxes[q][i][k];
             differentiate(s, k, 1, data);

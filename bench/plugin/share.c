@@ -25,19 +25,23 @@ void sb_plugin_element_init(sb_plugin_element *e, const sb_mesh *mesh, int degre
     };
 }
 
-static void *keep(sb_plugin_share *share, sb_fenced array) {
+static void *allocate(const strainbench_share *given, size_t bytes) {
+    sb_plugin_share *share = (sb_plugin_share *)given;
+    const sb_fenced array = sb_fenced_try(bytes);
     if (array.data)
         SB_APPEND(share->arrays, share->n_arrays, array);
     return array.data;
 }
 
-static void *allocate(const strainbench_share *share, size_t bytes) {
-    return keep((sb_plugin_share *)share, sb_fenced_try(bytes));
+static void *add_array(sb_plugin_share *share, size_t bytes) {
+    const sb_fenced array = sb_fenced_create(bytes);
+    SB_APPEND(share->arrays, share->n_arrays, array);
+    return array.data;
 }
 
 static const int32_t *copy_nodes(sb_plugin_share *share, const sb_space *space, sb_range cells) {
     const size_t count = (size_t)(cells.end - cells.begin) * space->cell_nodes;
-    int32_t *nodes = keep(share, sb_fenced_create(count * sizeof *nodes));
+    int32_t *nodes = add_array(share, count * sizeof *nodes);
     int32_t *next = nodes;
     for (sb_index cell = cells.begin; cell < cells.end; cell++)
         for (int a = 0; a < space->cell_nodes; a++)
@@ -47,13 +51,13 @@ static const int32_t *copy_nodes(sb_plugin_share *share, const sb_space *space, 
 
 static const double *copy_vertices(sb_plugin_share *share, const sb_space *space, sb_range cells) {
     const size_t bytes = ((size_t)(cells.end - cells.begin) << space->dim) * space->dim * sizeof(double);
-    return memcpy(keep(share, sb_fenced_create(bytes)), sb_space_vertices(space, cells.begin), bytes);
+    return memcpy(add_array(share, bytes), sb_space_vertices(space, cells.begin), bytes);
 }
 
 static const double *compute_jacobians(sb_plugin_share *share, const sb_space *space, sb_range cells) {
     const int dim = space->dim;
     const size_t count = (size_t)(cells.end - cells.begin) * space->cell_nodes * dim * dim;
-    double *jacobians = keep(share, sb_fenced_create(count * sizeof *jacobians));
+    double *jacobians = add_array(share, count * sizeof *jacobians);
     double *next = jacobians;
     for (sb_index cell = cells.begin; cell < cells.end; cell++)
         for (int q = 0; q < space->cell_nodes; q++) {
@@ -68,7 +72,7 @@ static const double *compute_jacobians(sb_plugin_share *share, const sb_space *s
 }
 
 static const double *copy_modulus(sb_plugin_share *share, const sb_space *space, sb_range cells, int which) {
-    double *moduli = keep(share, sb_fenced_create((cells.end - cells.begin) * sizeof *moduli));
+    double *moduli = add_array(share, (cells.end - cells.begin) * sizeof *moduli);
     for (sb_index cell = cells.begin; cell < cells.end; cell++)
         moduli[cell - cells.begin] = space->cells.materials[space->cells.material[cell]].moduli[which];
     return moduli;
@@ -76,7 +80,7 @@ static const double *copy_modulus(sb_plugin_share *share, const sb_space *space,
 
 // The last block ends before the idle cells that pad it.
 static const int32_t *copy_block_starts(sb_plugin_share *share, const sb_part *part) {
-    int32_t *starts = keep(share, sb_fenced_create((part->n_blocks + 1) * sizeof *starts));
+    int32_t *starts = add_array(share, (part->n_blocks + 1) * sizeof *starts);
     for (int b = 0; b < part->n_blocks; b++)
         starts[b] = part->blocks[b].cells.begin - part->cells.begin;
     starts[part->n_blocks] = part->cells.end - part->cells.begin;
