@@ -15,7 +15,7 @@ typedef double tensor[3][3];
 
 // What the product needs at a Gauss point, where dV = weight det(dX/dxi).
 typedef struct {
-    tensor k;      // dxi/dx
+    tensor k;      // the inverse Jacobian of the deformed cell
     tensor stress; // dV mu b
     double c1;     // dV (mu - 2 lambda ln J)
     double c2;     // dV 2 lambda
@@ -109,7 +109,9 @@ static const char *create(const strainbench_share *share, strainbench_kernel *ke
         return "there is no memory for the cache";
     *s = (state){.share = share, .dim = dim, .n = n, .points = points};
     kernel->state = s;
-    kernel->flops = (double)all_points * (4 * dim * dim * dim * n + dim * dim + 3 * 54 + 24);
+    const int sweep_flops = 4 * dim * dim * dim * n + dim * dim; // of `evaluate` and `integrate`, for each point
+    const int flux_flops = 3 * 54 + 24;                          // three products of tensors, and the rest
+    kernel->flops = (double)all_points * (sweep_flops + flux_flops);
     kernel->bytes = (double)all_points * (sizeof(point_data) + sizeof(int32_t));
     return NULL;
 }
@@ -118,7 +120,7 @@ static void linearize_point(const state *s, size_t cell, int q, tensor du_dxi, p
     const strainbench_share *share = s->share;
     const double *jacobian = share->jacobians + (cell * s->points + q) * s->dim * s->dim;
     tensor undeformed = {[2][2] = 1}; // dX/dxi
-    tensor deformed = {[2][2] = 1};   // dx/dxi
+    tensor deformed = {[2][2] = 1};   // d(X + u)/dxi
     double weight = 1;
     for (int i = 0, rest = q; i < s->dim; i++, rest /= s->n) {
         weight *= share->element->weights[rest % s->n];
@@ -151,7 +153,7 @@ static const char *linearize(void *context, const double *u) {
     return NULL;
 }
 
-// Turns h = dx/dxi into the flux (g stress + c1 g^T + c2 tr(g) I) k^T, where g = h k.
+// Turns h, the gradient of the vector x by xi, into the flux (g stress + c1 g^T + c2 tr(g) I) k^T, where g = h k.
 static void compute_flux(point_data *point, tensor h) {
     tensor g, sum;
     multiply(h, point->k, 0, g);

@@ -52,6 +52,7 @@ test_errors_and_stray_writes_of_a_plugin_are_named() {
     fails_with writes-to-x 'wrote to x'
     FAULT=runs-off-y refused 'faulty.so touched memory that it may not (SIGSEGV) in apply' "${faulty[@]}"
     FAULT=writes-to-the-share refused '(SIGSEGV) in create' "${faulty[@]}"
+    FAULT=overflows-a-stack refused '(SIGSEGV) in apply' "${faulty[@]}"
     FAULT=aborts refused 'faulty.so aborted' "${faulty[@]}"
     FAULT=exits refused 'faulty.so called exit' "${faulty[@]}"
 }
@@ -104,4 +105,12 @@ test_plugins_are_reported_beside_figures_of_merit_that_stay_our_own() {
     contains run/report.html '&lt;b&gt;bold'
     strainbench history run history.jsonl
     contains history.jsonl plugin/example/3d/p2
+}
+
+test_a_plugin_has_a_marker_region() {
+    [[ $(ldd "$build/strainbench") == *liblikwid* ]] || skip 'built without LIKWID'
+    compile_faulty
+    env LD_PRELOAD="$build/libmarker-spy.so" MARKER_LOG="$PWD/markers" \
+        LIKWID_FILEPATH=none LIKWID_EVENTS=none LIKWID_THREADS=0,1 LIKWID_MODE=1 "${faulty[@]}"
+    contains markers.* 'worker stop plugin/faulty/2d/p2'
 }

@@ -98,6 +98,11 @@ static void add_stored(faulty *f, int32_t block, bool renew, double factor, cons
             y[i] += factor * stored[i];
 }
 
+static double recurse(size_t depth) { // NOLINT(misc-no-recursion)
+    volatile double frame[64] = {0};
+    return depth == 0 ? 0 : recurse(depth - 1) + frame[depth % 64];
+}
+
 static void misbehave(const faulty *f, const double *x, double *y) {
     if (has("writes-past-y"))
         y[entries(&f->share)] += 1;
@@ -107,6 +112,8 @@ static void misbehave(const faulty *f, const double *x, double *y) {
         ((double *)x)[1] = 0.5;
     for (size_t i = entries(&f->share); has("runs-off-y"); i++)
         y[i] = 1;
+    if (has("overflows-a-stack") && f->share.index_on_host == 1)
+        y[0] = recurse(SIZE_MAX);
     if (has("aborts"))
         abort();
     if (has("exits"))
