@@ -36,6 +36,7 @@ declare -A below=(
 layer_of() { # FILE
     local folder=${1%/*}
     [[ $folder == kernels/* ]] && folder=kernels
+    [[ $folder == solver/linear/* ]] && folder=solver/linear
     layer=$folder
 }
 

@@ -13,17 +13,17 @@ static const sb_failure SUCCESS = {0};
 static const sb_failure INVERTED = {
     .cause = "an element inverts, or its energy has no value",
     .remedy = "Check the loads and their units. If they are right, improve the mesh where it is distorted most",
-    .of_the_load = true,
+    .blame = SB_BLAME_LOAD,
 };
 static const sb_failure STALLS = {
     .cause = "Newton stalls",
     .remedy = "The load may be past the most that the body bears: prescribe a displacement in its place",
-    .of_the_load = true,
+    .blame = SB_BLAME_LOAD,
 };
 static const sb_failure RUNS_AWAY = {
     .cause = "the displacement grows without bound",
     .remedy = "The load is past the most that the body bears: lower it, or prescribe a displacement in its place",
-    .of_the_load = true,
+    .blame = SB_BLAME_LOAD,
 };
 static const sb_failure ROUND_OFF = {
     .cause = "round-off keeps Newton from the tolerance",
@@ -32,7 +32,13 @@ static const sb_failure ROUND_OFF = {
 static const sb_failure CAPPED = {
     .cause = "Newton does not converge",
     .remedy = "Raise --max-newton-iterations, or leave it out",
+    .blame = SB_BLAME_STEP,
 };
+
+// Its two vectors, and the loads.
+double sb_newton_bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings) {
+    return 3 * sb_vector_bytes(problem, grid, SB_DOUBLE) + sb_linear_bytes(problem, grid, settings);
+}
 
 sb_newton *sb_newton_create(const sb_space *space, const sb_settings *settings, sb_newton_observer observer) {
     sb_newton *newton = sb_alloc(1, sizeof *newton);
@@ -40,7 +46,9 @@ sb_newton *sb_newton_create(const sb_space *space, const sb_settings *settings, 
     newton->settings = *settings;
     newton->observer = observer;
     sb_equilibrium_init(&newton->equilibrium, space);
-    newton->linear = sb_linear_create(space, settings);
+    newton->policy = sb_policy_create(space, settings);
+    newton->policy->on_escalation = observer.escalation;
+    newton->policy->context = observer.context;
     newton->search.equilibrium = &newton->equilibrium;
     newton->r = sb_vector_create(space, SB_DOUBLE);
     newton->d = sb_vector_create(space, SB_DOUBLE);
@@ -48,7 +56,7 @@ sb_newton *sb_newton_create(const sb_space *space, const sb_settings *settings, 
 }
 
 void sb_newton_destroy(sb_newton *newton) {
-    sb_linear_destroy(newton->linear);
+    sb_policy_destroy(newton->policy);
     sb_line_search_clear(&newton->search);
     sb_equilibrium_clear(&newton->equilibrium);
     sb_free_aligned(newton->r);
@@ -94,7 +102,7 @@ static double goal(const attempt *a) {
 static double linear_tolerance(const attempt *a) {
     const sb_settings *settings = &a->newton->settings;
     const double residual = a->now.residual;
-    if (settings->exact_newton || sb_linear_is_direct(a->newton->linear))
+    if (settings->exact_newton)
         return settings->linear_tolerance * residual;
     // A good predictor leaves a nearly linear problem, whose digits are best split evenly between two solves.
     const double loosest = a->points >= 3 ? 1e-3 : 1e-2;
@@ -106,7 +114,7 @@ static double linear_tolerance(const attempt *a) {
 static void report(const attempt *a, int cg_iterations, double step_length) {
     const sb_newton *newton = a->newton;
     const double unit = force_unit(a);
-    const char *iterative = sb_linear_needs_gmres(newton->space->problem) ? "GMRES" : "CG";
+    const sb_linear *linear = newton->policy->linear;
     const sb_newton_progress progress = {
         .iteration = a->iteration,
         .residual = a->lift    ? 1
@@ -114,16 +122,10 @@ static void report(const attempt *a, int cg_iterations, double step_length) {
                                : 0,
         .cg_iterations = cg_iterations,
         .step_length = step_length,
-        .method = sb_linear_is_direct(newton->linear) ? "direct" : iterative,
+        .method = linear->direct ? "direct" : sb_linear_method_name(linear),
     };
     if (newton->observer.iteration)
         newton->observer.iteration(newton->observer.context, &progress);
-}
-
-static void announce_escalation(sb_newton *newton, const char *reason) {
-    newton->escalation = reason;
-    if (newton->observer.escalation)
-        newton->observer.escalation(newton->observer.context, reason);
 }
 
 static void evaluate(attempt *a) {
@@ -136,42 +138,33 @@ static void add_lift(attempt *a) {
     sb_vector_copy(newton->space, SB_DOUBLE, a->u, newton->d);
     sb_prescribe(newton->space, a->load, newton->d);
     sb_vector_combine(newton->space, SB_DOUBLE, -1, a->u, 1, newton->d);
-    sb_linear_subtract_product(newton->linear, newton->d, newton->r);
+    sb_linear_subtract_product(newton->policy->linear, newton->d, newton->r);
     a->now.residual = sb_vector_norm(newton->space, newton->r);
 }
 
 // Leaves Newton's direction in d.
-static sb_failure find_direction(attempt *a, sb_cg_result *result) {
+static sb_failure find_direction(attempt *a, sb_krylov_result *result) {
     sb_newton *newton = a->newton;
-    for (;; evaluate(a)) {
-        sb_linear_linearize(newton->linear, a->u);
-        if (a->lift)
-            add_lift(a);
-        *result = sb_linear_solve(newton->linear, newton->r, newton->d, linear_tolerance(a));
-        newton->linear_solves++;
-        newton->cg_iterations += result->iterations;
-        a->cg_iterations += result->iterations;
-        const bool descends = result->outcome == SB_CG_NEGATIVE_CURVATURE && !newton->settings.exact_newton;
-        if (result->outcome == SB_CG_CONVERGED || descends)
-            return SUCCESS;
-        sb_failure failure = SUCCESS;
-        const sb_linear_recovery recovery = sb_linear_recover(newton->linear, result, a->now.residual, &failure);
-        if (recovery == SB_LINEAR_FAILED || (recovery == SB_LINEAR_GO_ON && !a->lift))
-            return failure;
-        if (sb_linear_is_direct(newton->linear))
-            announce_escalation(newton, result->outcome == SB_CG_TOO_SLOW ? "the iterative solver converges too slowly"
-                                                                          : "the tangent is not positive definite");
-    }
+    sb_linear_linearize(newton->policy->linear, a->u, a->load);
+    if (a->lift)
+        add_lift(a);
+    sb_policy_prepare(newton->policy);
+    sb_failure failure =
+        sb_policy_solve(newton->policy, newton->r, a->now.residual, newton->d, linear_tolerance(a), a->lift, result);
+    a->cg_iterations += result->iterations;
+    if (a->iteration == 0 && a->points == 1) // the tangent is that of the last equilibrium, however short the step
+        failure.blame = SB_BLAME_SETTINGS;
+    return failure;
 }
 
 // Moves u along d, and returns by which multiple of it.
-static double update(attempt *a, const sb_cg_result *result) {
+static double update(attempt *a, const sb_krylov_result *result) {
     sb_newton *newton = a->newton;
     a->previous = a->now.residual;
     if (!newton->settings.exact_newton && !a->lift) {
         const sb_direction direction = {
             .d = newton->d,
-            .curvature = result->descent,
+            .curvature = result->curvature,
             .constraint = 2 * sb_vector_field_dot(newton->space, SB_PRESSURE, newton->d, newton->r),
         };
         return sb_line_search_step(&newton->search, a->u, a->load, direction, newton->r, &a->now);
@@ -186,11 +179,12 @@ static double update(attempt *a, const sb_cg_result *result) {
 
 // After a tiny update the residual should be the one that the linear solve left. If it is not, that is round-off. In a
 // very thin part the updates themselves are round-off a little above the tolerance, and no longer shrink.
-static bool is_at_round_off(attempt *a, const sb_cg_result *result) {
+static bool is_at_round_off(attempt *a, const sb_krylov_result *result) {
     const sb_newton *newton = a->newton;
     const double before = a->last_update;
     a->last_update = INFINITY;
-    if (a->now.residual <= goal(a) || result->outcome != SB_CG_CONVERGED || a->now.residual <= 1.5 * result->residual)
+    if (a->now.residual <= goal(a) || result->outcome != SB_KRYLOV_CONVERGED ||
+        a->now.residual <= 1.5 * result->residual)
         return false;
     a->last_update = sb_vector_norm(newton->space, newton->d) / fmax(sb_vector_norm(newton->space, a->u), a->size);
     const bool stagnant = a->last_update > before / 2 && a->now.residual > a->previous / 2;
@@ -220,9 +214,7 @@ static sb_failure review(attempt *a) {
         a->lowest < a->lowest_then / 2 || gained - a->gained > 0.01 * gained + REVIEW * a->now.noise;
     a->lowest_then = a->lowest;
     a->gained = gained;
-    if (sb_linear_escalate(newton->linear, a->cg_iterations))
-        announce_escalation(newton, "Newton converges too slowly on inexact solves");
-    else if (!converging)
+    if (!sb_policy_remedy(newton->policy, SB_SLOW_NEWTON, a->cg_iterations) && !converging)
         return a->last_update < 1e-4 ? ROUND_OFF : STALLS;
     return SUCCESS;
 }
@@ -232,7 +224,7 @@ static sb_failure take_iteration(attempt *a) {
     const int cap = newton->settings.max_newton_iterations;
     if (cap > 0 && a->iteration == cap)
         return CAPPED;
-    sb_cg_result result;
+    sb_krylov_result result;
     sb_failure failure = a->iteration > 0 && a->iteration % REVIEW == 0 ? review(a) : SUCCESS;
     if (!failure.cause)
         failure = find_direction(a, &result);
@@ -265,7 +257,6 @@ sb_failure sb_newton_solve(sb_newton *newton, double *u, double last_load, doubl
         .lowest = INFINITY,
         .lowest_then = INFINITY,
     };
-    sb_linear_set_load(newton->linear, load);
     sb_line_search_restart(&newton->search);
     evaluate(&a);
     if (a.now.inverted)
@@ -279,8 +270,7 @@ sb_failure sb_newton_solve(sb_newton *newton, double *u, double last_load, doubl
         newton->largest_forces = fmax(newton->largest_forces, a.now.forces);
     } else if (failure.cause == STALLS.cause) {
         newton->wasted += a.cg_iterations;
-        if (sb_linear_escalate(newton->linear, newton->wasted))
-            announce_escalation(newton, "Newton stalls on inexact solves");
+        sb_policy_remedy(newton->policy, SB_STALLED_NEWTON, newton->wasted);
     }
     return failure;
 }

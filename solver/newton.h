@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solver/line_search.h"
-#include "solver/linear/linear.h"
+#include "solver/linear/policy.h"
 
 typedef struct {
     int iteration;   // 0 for the start
@@ -24,14 +24,16 @@ typedef struct {
     sb_settings settings;
     sb_newton_observer observer;
     sb_equilibrium equilibrium;
-    sb_linear *linear;
+    sb_policy *policy;
     sb_line_search search;
-    double *r, *d;                                // work vectors
-    double largest_forces;                        // on the body, in the equilibria so far
-    double wasted;                                // linear iterations, on loads that were not reached
-    const char *escalation;                       // why the direct solver took over, or NULL
-    int iterations, linear_solves, cg_iterations; // so far
+    double *r, *d;         // work vectors
+    double largest_forces; // on the body, in the equilibria so far
+    double wasted;         // linear iterations, on loads that were not reached
+    int iterations;        // so far
 } sb_newton;
+
+// Over all ranks.
+double sb_newton_bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings);
 
 sb_newton *sb_newton_create(const sb_space *space, const sb_settings *settings, sb_newton_observer observer);
 void sb_newton_destroy(sb_newton *newton);

@@ -4,93 +4,13 @@
 
 #include "base/map.h"
 #include "base/memory.h"
-#include "solver/linear/hierarchy.h"
-#include "solver/linear/linear.h"
-#include "solver/operator/mixed.h"
-#include "solver/operator/tangent.h"
 #include "solver/problem/share.h"
 #include "solver/stepper.h"
 
-// A PETSc copy takes 12 bytes per entry. The rest, for coarser levels and their set-up, is fitted to measured peaks.
-static double algebraic_bytes(const sb_grid *grid, sb_algebraic_method method) {
-    const double per_entry[] = {
-        [SB_ALGEBRAIC_DIRECT] = 12, [SB_ALGEBRAIC_ML] = 36, [SB_ALGEBRAIC_GAMG] = 36, [SB_ALGEBRAIC_HYPRE] = 40};
-    return sb_matrix_bytes(grid) + per_entry[method] * sb_matrix_entries(grid);
-}
-
-// Each fine node once with its place, and each coarse cell's nodes.
-static double transfer_bytes(const sb_grid *fine, const sb_grid *coarse) {
-    const int cell_nodes = sb_power(coarse->degree + 1, coarse->mesh->dim);
-    return sb_grid_nodes(fine) * (sizeof(sb_index) + sizeof(uint16_t)) +
-           sb_grid_cells(coarse) * (cell_nodes + 1) * sizeof(sb_index);
-}
-
-// Of a level that PETSc solves. A factorization has a copy of the matrix, and the fill of nested dissection.
-static double coarse_solver_bytes(const sb_grid *grid, sb_coarse_solver solver) {
-    const double dofs = sb_grid_dofs(grid);
-    if (solver == SB_COARSE_AMG)
-        return algebraic_bytes(grid, SB_ALGEBRAIC_GAMG);
-    return algebraic_bytes(grid, SB_ALGEBRAIC_DIRECT) + 16 * sb_matrix_entries(grid) +
-           dofs * (grid->mesh->dim == 2 ? 50 * log2(dofs) : 160 * cbrt(dofs));
-}
-
-static double multigrid_bytes(const sb_problem *problem, const sb_settings *settings, const sb_hierarchy *hierarchy) {
-    const sb_variant variant =
-        sb_variant_resolve(sb_settings_level_variant(settings), problem, hierarchy->grids[0].degree);
-    const double vectors = 4 + (problem->mesh->dim + 1) / 2.; // b, x, the smoother's two and its inverse blocks
-    double bytes = 0;
-    for (int l = 0; l < hierarchy->n_levels; l++) {
-        const sb_grid *grid = &hierarchy->grids[l];
-        if (l > 0) // and the displacement there, during an update
-            bytes += sb_space_bytes(grid) + transfer_bytes(grid - 1, grid) + sb_grid_dofs(grid) * sizeof(double);
-        if (l + 1 == hierarchy->n_levels && hierarchy->coarse_solver != SB_COARSE_CHEBYSHEV)
-            bytes += coarse_solver_bytes(grid, hierarchy->coarse_solver);
-        else
-            bytes += sb_tangent_bytes(problem, grid, variant, settings->level_precision) +
-                     vectors * sb_grid_dofs(grid) * (double)sb_real_bytes(settings->level_precision);
-    }
-    return bytes;
-}
-
-// GMRES takes its vectors as it needs them, which is typically 50 of at most 81, and has a tangent of its own.
-static double gmres_bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings) {
-    const sb_precision precision = sb_settings_share_tangent(settings) ? settings->level_precision : SB_DOUBLE;
-    const double vectors =
-        50 * (sb_grid_dofs(grid) + sb_pressure_dofs(problem, grid)) * (double)sb_real_bytes(precision);
-    if (problem->formulation != SB_FORMULATION_MIXED)
-        return vectors +
-               sb_tangent_bytes(problem, grid, sb_variant_resolve(settings->variant, problem, grid->degree), precision);
-    const sb_mixed_tangent_kernel *kernel = sb_mixed_tangent_kernel_find(grid->mesh->dim, grid->degree, precision);
-    return vectors + (kernel ? sb_grid_cells(grid) * (double)kernel->batch_bytes / sb_lanes(precision) : 0);
-}
-
-// CG has two vectors beside the finest level's if it shares that level's tangent, and else three and a tangent.
-static double matrix_free_bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings) {
-    sb_hierarchy hierarchy;
-    sb_hierarchy_init(&hierarchy, *grid, settings);
-    double bytes = multigrid_bytes(problem, settings, &hierarchy);
-    if (sb_linear_needs_gmres(problem))
-        bytes += gmres_bytes(problem, grid, settings);
-    else if (sb_settings_share_tangent(settings) && hierarchy.n_levels > 1)
-        bytes += 2 * sb_grid_dofs(grid) * (double)sb_real_bytes(settings->level_precision);
-    else
-        bytes +=
-            3 * sb_grid_dofs(grid) * sizeof(double) +
-            sb_tangent_bytes(problem, grid, sb_variant_resolve(settings->variant, problem, grid->degree), SB_DOUBLE);
-    sb_hierarchy_clear(&hierarchy);
-    return bytes;
-}
-
 sb_footprint sb_solve_footprint(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings) {
     const double libraries = 60e6;
-    const double vector = (sb_grid_dofs(grid) + sb_pressure_dofs(problem, grid)) * sizeof(double);
-    const int vectors =
-        4 + (settings->exact_newton ? 1 : SB_MIN(sb_load_steps(problem, settings), 5)); // Newton's, and the path
-    const double linear = sb_solver_is_matrix_free(settings->solver)
-                              ? matrix_free_bytes(problem, grid, settings)
-                              : 3 * vector + algebraic_bytes(grid, sb_solver_method(settings->solver));
     return (sb_footprint){
-        .distributed = sb_space_bytes(grid) + vectors * vector + linear,
+        .distributed = sb_space_bytes(grid) + sb_stepper_bytes(problem, grid, settings),
         .replicated = libraries,
     };
 }
@@ -114,14 +34,12 @@ bool sb_check_memory(const sb_team *team, sb_footprint footprint, sb_error *erro
 
 bool sb_solve_check(const sb_team *team, const sb_problem *problem, const sb_grid *grid, const sb_settings *settings,
                     double extra, sb_error *error) {
-    if (!sb_linear_check(problem, grid, settings, error) || !sb_check_index_range(grid, team->ranks, error))
+    if (!sb_check_index_range(grid, team->ranks, error) ||
+        !sb_linear_check(problem, grid, settings, team->ranks, error))
         return false;
     sb_footprint footprint = sb_solve_footprint(problem, grid, settings);
     footprint.distributed += extra;
-    return sb_check_memory(team, footprint, error) &&
-           (sb_solver_is_matrix_free(settings->solver) ||
-            sb_algebraic_check(sb_solver_method(settings->solver), sb_grid_dofs(grid),
-                               sb_matrix_entries(grid) / team->ranks, error));
+    return sb_check_memory(team, footprint, error);
 }
 
 typedef struct {

@@ -61,19 +61,21 @@ static void collect(sb_stepper *stepper, const sb_location *locations, sb_soluti
     for (int p = 0; p < problem->n_probes; p++)
         sb_probe_evaluate(space, &locations[p], stepper->u, solution->displacements[p]);
     solution->newton_iterations = newton->iterations;
-    solution->linear_solves = newton->linear_solves;
-    solution->cg_iterations = newton->cg_iterations;
-    solution->preconditioner_updates = sb_linear_updates(newton->linear);
-    solution->escalation = newton->escalation;
-    solution->factorizations = sb_linear_factorizations(newton->linear);
+    const sb_linear_work *work = &newton->policy->work;
+    solution->linear_solves = work->solves;
+    solution->cg_iterations = work->iterations;
+    solution->preconditioner_updates = work->updates;
+    solution->escalation = work->escalation;
+    solution->factorizations = work->factorizations;
     solution->variant = sb_variant_resolve(newton->settings.variant, problem, space->grid.degree);
-    solution->n_levels = sb_linear_describe(newton->linear, solution->levels, &solution->coarse_solver);
+    const sb_preconditioner *m = newton->policy->linear->iterative;
+    solution->n_levels = m->describe(m, solution->levels, &solution->coarse_solver);
 }
 
 bool sb_solve(const sb_team *team, const sb_problem *problem, const sb_grid *grid, const sb_settings *settings,
               const sb_observer *observer, sb_solution *solution, sb_error *error) {
     *solution = (sb_solution){0};
-    if (!sb_linear_check(problem, grid, settings, error))
+    if (!sb_linear_check(problem, grid, settings, team->ranks, error))
         return false;
     sb_profile profile = {.announce = observer->phase};
     sb_profile_enter(&profile, SB_PHASE_SETUP, 0);

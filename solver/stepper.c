@@ -15,6 +15,11 @@ static const double LARGEST_TURN = 30;
 
 static const char EXACT_REMEDY[] = "Take more load steps, or --newton inexact, which shortens a step where it must";
 
+double sb_stepper_bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings) {
+    const int states = settings->exact_newton ? 1 : SB_MIN(sb_load_steps(problem, settings), SB_PATH_MEMORY);
+    return (1 + states) * sb_vector_bytes(problem, grid, SB_DOUBLE) + sb_newton_bytes(problem, grid, settings);
+}
+
 sb_stepper *sb_stepper_create(const sb_space *space, const sb_settings *settings, sb_stepper_observer observer) {
     sb_stepper *stepper = sb_alloc(1, sizeof *stepper);
     stepper->space = space;
@@ -78,14 +83,14 @@ static sb_failure go_to(sb_stepper *s, double target) {
             done = next;
             s->stride = SB_MIN(s->stride << first_try, TICKS);
         } else if (s->newton->settings.exact_newton) {
-            if (failure.of_the_load)
+            if (failure.blame == SB_BLAME_LOAD)
                 failure.remedy = EXACT_REMEDY;
             return failure;
-        } else if (next - done == 1 && points == 1) {
+        } else if (failure.blame == SB_BLAME_SETTINGS || (next - done == 1 && points == 1)) {
             return failure;
         } else {
             s->stride = SB_MAX((next - done) / 2, 1);
-            sb_linear_distrust(s->newton->linear);
+            sb_policy_remedy(s->newton->policy, SB_FAILED_STEP, 0);
             s->halvings++;
         }
     }
@@ -104,7 +109,7 @@ sb_failure sb_stepper_advance(sb_stepper *stepper, double load) {
     if (failure.cause) {
         extrapolate(stepper, 1, stepper->load);
         sb_vector_update_ghosts(stepper->space, SB_DOUBLE, stepper->u);
-        sb_linear_distrust(stepper->newton->linear);
+        sb_policy_remedy(stepper->newton->policy, SB_FAILED_STEP, 0);
         stepper->stride = TICKS;
     }
     return failure;

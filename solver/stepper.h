@@ -33,6 +33,9 @@ static inline int sb_load_steps(const sb_problem *problem, const sb_settings *se
     return settings->steps > 0 ? settings->steps : problem->steps;
 }
 
+// Over all ranks, without the space.
+double sb_stepper_bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings);
+
 // In the undeformed state. The settings must have passed sb_linear_check.
 sb_stepper *sb_stepper_create(const sb_space *space, const sb_settings *settings, sb_stepper_observer observer);
 void sb_stepper_destroy(sb_stepper *stepper);

@@ -1,7 +1,8 @@
 #include "tests/derivatives.h"
 
 #include "solver/operator/forces.h"
-#include "solver/operator/linearization.h"
+#include "solver/operator/mixed.h"
+#include "solver/operator/operator.h"
 #include "solver/space/multivector.h"
 #include "solver/space/vector.h"
 #include "tests/support.h"
@@ -65,14 +66,14 @@ static double *difference_quotient(const sb_equilibrium *equilibrium, double *u,
 }
 
 // K v as a new vector in double. With `condensed`, the pressure is eliminated.
-static double *product(const sb_linearization *k, const double *v, bool condensed) {
+static double *product(sb_operator *k, const double *v, bool condensed) {
     const sb_space *space = k->space;
     void *src = sb_vector_create(space, k->precision);
     void *dst = sb_vector_create(space, k->precision);
     void *zero = sb_vector_create(space, k->precision);
     double *result = sb_vector_create(space, SB_DOUBLE);
     sb_vector_from_double(space, k->precision, 1, v, src);
-    sb_linearization_apply(k, condensed ? zero : NULL, src, dst);
+    k->apply(k, &(sb_product){.src = src, .dst = dst, .pressure_rhs = condensed ? zero : NULL});
     sb_multivector_add(space, k->precision, 1, &dst, (double[]){1}, result);
     sb_free_aligned(src);
     sb_free_aligned(dst);
@@ -80,7 +81,7 @@ static double *product(const sb_linearization *k, const double *v, bool condense
     return result;
 }
 
-static double check_matrix(const sb_linearization *k, double *v, const double *w) {
+static double check_matrix(sb_operator *k, const double *u, double *v, const double *w) {
     const sb_space *space = k->space;
     double *kv = product(k, v, true);
     double *kw = product(k, w, true);
@@ -88,7 +89,7 @@ static double check_matrix(const sb_linearization *k, double *v, const double *w
     const double vkw = sb_vector_field_dot(space, SB_DISPLACEMENT, v, kw);
     const double scale = sb_vector_norm(space, w) * sb_vector_norm(space, kv);
     sb_matrix *matrix = sb_matrix_create(space);
-    sb_linearization_assemble(k, matrix);
+    k->assemble(k, u, matrix);
     sb_matrix_multiply(matrix, v, kv);
     assert_near(sb_vector_field_dot(space, SB_DISPLACEMENT, w, kv), (wkv + vkw) / 2, 1e-13 * scale);
     sb_matrix_destroy(matrix);
@@ -109,14 +110,14 @@ double check_derivatives(const sb_problem *problem) {
     double *expected = difference_quotient(&equilibrium, u, v);
     double asymmetry = 0;
     for (sb_precision precision = SB_DOUBLE; precision <= SB_FLOAT; precision++) {
-        sb_linearization *k = sb_linearization_create(space, SB_VARIANT_AUTO, precision);
-        sb_linearization_update(k, u, LOAD, 1);
+        sb_operator *k = sb_operator_create(space, SB_VARIANT_AUTO, precision, 1);
+        k->linearize(k, u, LOAD);
         double *found = product(k, v, false);
         assert_below(distance(space, found, expected), precision == SB_DOUBLE ? 1e-6 : 1e-3);
         if (precision == SB_DOUBLE)
-            asymmetry = check_matrix(k, v, w);
+            asymmetry = check_matrix(k, u, v, w);
         sb_free_aligned(found);
-        sb_linearization_destroy(k);
+        sb_operator_destroy(k);
     }
     double *vectors[] = {u, v, w, expected};
     for (int i = 0; i < SB_LENGTH(vectors); i++)

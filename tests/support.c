@@ -1,6 +1,7 @@
 #include "tests/support.h"
 
 #include "bench/problems/problems.h"
+#include "solver/linear/algebraic.h"
 
 // Adds the cell or face with these extents, 0 or 1 along each axis, from the lattice point `at`.
 static void add_box(sb_mesh *mesh, int dim, int n, const int at[3], int flat_axis, const char *group, long number) {
@@ -54,6 +55,14 @@ sb_problem *box_problem(int dim, int n, double jitter, const char *sections) {
     return problem;
 }
 
+sb_problem *problem_from_text(const char *text) {
+    sb_error error;
+    sb_problem *problem = sb_problem_load("text", text, &error);
+    if (!problem)
+        sb_abort("a test's problem is wrong: %s", error.message);
+    return problem;
+}
+
 sb_problem *shipped_problem(const char *name, int degree, int refine) {
     sb_error error;
     sb_problem *problem = sb_problem_open(name, &error);
@@ -65,7 +74,10 @@ sb_problem *shipped_problem(const char *name, int degree, int refine) {
 }
 
 bool has_solver(sb_solver solver) {
-    return sb_solver_is_matrix_free(solver) || sb_algebraic_check(sb_solver_method(solver), 1, 1, &(sb_error){0});
+    const sb_algebraic_method method = solver == SB_SOLVER_AMG_ML      ? SB_ALGEBRAIC_ML
+                                       : solver == SB_SOLVER_AMG_HYPRE ? SB_ALGEBRAIC_HYPRE
+                                                                       : SB_ALGEBRAIC_GAMG;
+    return sb_algebraic_check(method, 1, 1, &(sb_error){0});
 }
 
 sb_solution solve(const sb_problem *problem, sb_settings settings, sb_observer observer) {

@@ -41,6 +41,9 @@
 // the problem file without its [mesh].
 sb_problem *box_problem(int dim, int n, double jitter, const char *sections);
 
+// Fails the test if the text is refused.
+sb_problem *problem_from_text(const char *text);
+
 // A pointer to the grid that the problem asks for.
 #define OWN_GRID(problem) ((sb_grid[]){sb_problem_grid(problem)})
 

@@ -76,9 +76,7 @@ TEST(all_ranks_agree_on_a_matrix_that_one_has_spoilt) {
         spoil_last_rank(body.matrix);
         const bool accepted = sb_algebraic_update(algebraic, body.u);
         assert_near(sb_sum(accepted), accepted ? sb_ranks() : 0, 0);
-#ifdef PETSC_HAVE_SUITESPARSE // PETSc's own factorization is L D L^T, and takes negative pivots
         assert_false(accepted && method == SB_ALGEBRAIC_DIRECT);
-#endif
         sb_matrix_assemble(body.matrix, body.u);
         assert_true(sb_algebraic_update(algebraic, body.u));
         sb_algebraic_destroy(algebraic);

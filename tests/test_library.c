@@ -42,11 +42,15 @@ static double *new_vector(const strainbench_solver *solver) {
     return sb_alloc(entries(solver), sizeof(double));
 }
 
-static double dot(const strainbench_solver *solver, const double *x, const double *y) {
+static double dot_of(int64_t n, const double *x, const double *y) {
     double sum = 0;
-    for (int64_t i = 0; i < entries(solver); i++)
+    for (int64_t i = 0; i < n; i++)
         sum += x[i] * y[i];
     return sb_sum(sum);
+}
+
+static double dot(const strainbench_solver *solver, const double *x, const double *y) {
+    return dot_of(entries(solver), x, y);
 }
 
 static void assert_stretched(strainbench_solver *solver, double stretch) {
@@ -141,6 +145,66 @@ TEST(bad_input_is_refused_on_all_ranks_and_changes_nothing) {
     strainbench_solver_destroy(solver);
 }
 
+static void add_scaled(int64_t n, double factor, const double *x, double *y) {
+    for (int64_t i = 0; i < n; i++)
+        y[i] += factor * x[i];
+}
+
+// One iteration of Newton's method from the library's parts, by generalised conjugate residuals.
+static void improve(strainbench_solver *solver, int64_t n, double *u) {
+    enum { DIRECTIONS = 12 };
+    double *r = sb_alloc((2 * DIRECTIONS + 1) * n + 1, sizeof *r);
+    assert_ok(strainbench_residual(solver, 1, u, r));
+    assert_ok(strainbench_linearize(solver, 1, u));
+    for (double *z = r + n; z < r + 2 * n * DIRECTIONS; z += 2 * n) {
+        double *kz = z + n;
+        assert_ok(strainbench_apply_vcycle(solver, r, z));
+        assert_ok(strainbench_apply_tangent(solver, z, kz));
+        for (const double *old = r + n; old < z; old += 2 * n) // z and K z lie side by side
+            add_scaled(2 * n, -dot_of(n, kz, old + n) / dot_of(n, old + n, old + n), old, z);
+        const double step = dot_of(n, r, kz) / dot_of(n, kz, kz);
+        add_scaled(n, -step, z, u);
+        add_scaled(n, -step, kz, r);
+    }
+    free(r);
+}
+
+TEST(the_parts_solve_a_mixed_problem_once_the_vectors_carry_the_pressure) {
+    strainbench_solver *solver = make_solver(BAR "[boundary right]\nx = 2\ntraction = 0.1, 0.01\n"
+                                                 "[discretization]\ndegree = 2\nformulation = mixed\n",
+                                             "refine", "0");
+    int64_t n, global;
+    strainbench_append_pressure(solver, &n, &global);
+    assert_int_equal(global, 2 * 9 * 7 + 3 * 12);
+    assert_near(sb_sum((double)n), global, 0);
+    double *u = sb_alloc(n, sizeof *u);
+    double *z = new_vector(solver);
+    for (int iteration = 0; iteration < 5; iteration++)
+        improve(solver, n, u);
+    assert_ok(strainbench_solve(solver));
+    assert_ok(strainbench_displacement(solver, z));
+    for (int64_t i = 0; i < entries(solver); i++)
+        assert_near(u[i], z[i], 1e-7);
+    free(u);
+    free(z);
+    strainbench_solver_destroy(solver);
+}
+
+TEST(the_change_to_the_direct_solver_can_be_seen_and_forbidden) {
+    static const char rubber[] =
+        "[mesh]\nbuiltin = box\nsize = 1, 1\ncells = 2, 2\nrefine = 3\n"
+        "[discretization]\ndegree = 2\n[material]\nshear_modulus = 1\npoisson_ratio = 0.499999\n"
+        "[boundary left]\nx = 0\ndisplacement = 0, 0\n"
+        "[boundary right]\nx = 1\ntraction = 0, 1e-7\n[load]\nsteps = 1\n";
+    for (int allowed = 0; allowed < 2; allowed++) {
+        strainbench_solver *solver = make_solver(rubber, "escalate", allowed ? "on" : "off");
+        assert_null(strainbench_escalation(solver));
+        assert_ok(strainbench_solve(solver));
+        assert_int_equal(strainbench_escalation(solver) != NULL, allowed);
+        strainbench_solver_destroy(solver);
+    }
+}
+
 TEST(the_tangent_is_the_derivative_of_the_residual) {
     strainbench_solver *solver = make_solver(PULLED "[boundary top]\ny = 1\npressure = 0.2\n", "refine", "1");
     double *u = new_vector(solver);
@@ -207,6 +271,8 @@ int test_library(void) {
         cmocka_unit_test(a_solver_goes_to_any_load_and_on_from_there),
         cmocka_unit_test(a_solver_can_go_on_after_an_impossible_load),
         cmocka_unit_test(bad_input_is_refused_on_all_ranks_and_changes_nothing),
+        cmocka_unit_test(the_parts_solve_a_mixed_problem_once_the_vectors_carry_the_pressure),
+        cmocka_unit_test(the_change_to_the_direct_solver_can_be_seen_and_forbidden),
         cmocka_unit_test(the_tangent_is_the_derivative_of_the_residual),
         cmocka_unit_test(the_vcycle_contracts_the_error),
     };

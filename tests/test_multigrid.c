@@ -1,6 +1,6 @@
 // What multigrid and the iteration around it promise, in counts.
 #include "solver/linear/hierarchy.h"
-#include "solver/linear/krylov.h"
+#include "solver/linear/policy.h"
 #include "solver/linear/redistribution.h"
 #include "solver/operator/forces.h"
 #include "solver/plan.h"
@@ -8,27 +8,27 @@
 #include "tests/support.h"
 
 typedef struct {
-    sb_cg_result result;    // with its residual relative to the load
-    double residual;        // by the plain reference, likewise
-    sb_precision precision; // of the next solve
+    sb_krylov_result result; // with its residual relative to the load
+    double residual;         // by the plain reference, likewise
+    sb_precision precision;  // of the next solve
 } first_solve;
 
 // Solves the undeformed tangent for the load, and destroys the problem.
 static first_solve solve_once(sb_problem *problem, sb_settings settings, double tolerance) {
     sb_space *space = sb_space_create(sb_world(), problem, sb_problem_grid(problem), NULL, NULL);
-    sb_preconditioner *preconditioner = sb_preconditioner_create(space, &settings);
-    sb_krylov *krylov = sb_krylov_create(preconditioner);
+    sb_policy *policy = sb_policy_create(space, &settings);
     double *load = sb_external_force(space);
     double *u = sb_vector_create(space, SB_DOUBLE);
     double *r = sb_vector_create(space, SB_DOUBLE);
     double *x = sb_vector_create(space, SB_DOUBLE);
     sb_vector_zero_fixed(space, SB_DOUBLE, load);
-    sb_vector_copy(space, SB_DOUBLE, load, r);
     const double norm = sb_vector_norm(space, load);
-    sb_krylov_linearize(krylov, u);
-    first_solve first = {.result = sb_krylov_solve(krylov, r, x, tolerance * norm, 300)};
+    sb_linear_linearize(policy->linear, u, 1);
+    assert_true(sb_policy_prepare(policy));
+    first_solve first = {0};
+    assert_null(sb_policy_solve(policy, load, norm, x, tolerance * norm, false, &first.result).cause);
     first.result.residual /= norm;
-    first.precision = sb_krylov_precision(krylov);
+    first.precision = policy->linear->k->precision;
     sb_tangent_apply_reference(space, u, x, r);
     sb_vector_combine(space, SB_DOUBLE, -1, load, 1, r);
     first.residual = sb_vector_norm(space, r) / norm;
@@ -36,8 +36,7 @@ static first_solve solve_once(sb_problem *problem, sb_settings settings, double 
     sb_free_aligned(u);
     sb_free_aligned(r);
     sb_free_aligned(x);
-    sb_krylov_destroy(krylov);
-    sb_preconditioner_destroy(preconditioner);
+    sb_policy_destroy(policy);
     sb_space_destroy(space);
     sb_problem_destroy(problem);
     return first;
@@ -61,7 +60,7 @@ TEST(thin_cells_need_few_iterations_without_refinement) {
 TEST(cg_in_float_stops_where_round_off_takes_over) {
     const sb_settings settings = sb_settings_default(SB_SOLVER_GMG);
     const first_solve in_float = solve_once(shipped_problem("cook-2d", 2, 4), settings, 1e-12);
-    assert_int_equal(in_float.result.outcome, SB_CG_CONVERGED);
+    assert_int_equal(in_float.result.outcome, SB_KRYLOV_CONVERGED);
     assert_int_equal(in_float.precision, SB_FLOAT);
     assert_below(in_float.residual, 1e-2);
     assert_below(in_float.residual, 50 * in_float.result.residual);

@@ -1,5 +1,5 @@
 // Load stepping, and what Newton and the linear solver do when a problem is hard.
-#include "solver/linear/direct.h"
+#include "solver/linear/preconditioners/direct.h"
 #include "solver/problem/load.h"
 #include "solver/space/vector.h"
 #include "solver/stepper.h"
@@ -13,10 +13,7 @@ static sb_problem *strut(const char *formulation, const char *head) {
                            "[boundary foot]\nx = 0\ndisplacement = 0, 0\n[boundary head]\nx = 50\n%s\n"
                            "[probe]\npoint = 50, 0.5\n",
                            formulation, head);
-    sb_error error;
-    sb_problem *problem = sb_problem_load("strut", text, &error);
-    if (!problem)
-        fail_msg("%s", error.message);
+    sb_problem *problem = problem_from_text(text);
     free(text);
     return problem;
 }
@@ -120,14 +117,15 @@ TEST(the_direct_solver_solves_an_indefinite_tangent_and_says_that_it_is) {
     double *x = sb_vector_create(space, SB_DOUBLE);
     for (sb_index i = 0; i < 2 * space->n_nodes; i++)
         u[i] *= i % 2 ? 0 : -0.01;
-    sb_matrix_assemble_rows(sb_direct_matrix(direct), no_rows, NULL);
-    assert_int_equal(sb_direct_factor(direct, 0), SB_SINGULAR); // which must not spoil the next factorizations
-    sb_matrix_assemble(sb_direct_matrix(direct), u);
-    assert_int_equal(sb_direct_factor(direct, 1), SB_POSITIVE_DEFINITE);
-    assert_int_equal(sb_direct_factor(direct, 0), SB_INDEFINITE);
+    sb_matrix_assemble_rows(direct->matrix, no_rows, NULL);
+    assert_int_equal(sb_factorization_update(direct->factorization, 0),
+                     SB_SINGULAR); // which must not spoil the next factorizations
+    sb_matrix_assemble(direct->matrix, u);
+    assert_int_equal(sb_factorization_update(direct->factorization, 1), SB_POSITIVE_DEFINITE);
+    assert_int_equal(sb_factorization_update(direct->factorization, 0), SB_INDEFINITE);
     sb_vector_noise(space, SB_DOUBLE, 1, r);
-    sb_direct_solve(direct, r, x);
-    sb_matrix_multiply(sb_direct_matrix(direct), x, u);
+    sb_factorization_solve(direct->factorization, r, x);
+    sb_matrix_multiply(direct->matrix, x, u);
     sb_vector_combine(space, SB_DOUBLE, -1, r, 1, u);
     assert_below(sb_vector_norm(space, u), 1e-8 * sb_vector_norm(space, r));
     sb_free_aligned(u);

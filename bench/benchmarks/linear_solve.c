@@ -6,7 +6,7 @@
 #include "base/world.h"
 #include "bench/benchmarks/cost.h"
 #include "solver/linear/auto.h"
-#include "solver/linear/linear.h"
+#include "solver/linear/policy.h"
 #include "solver/space/vector.h"
 
 static const double TOLERANCE = 1e-6;
@@ -15,11 +15,11 @@ typedef struct {
     const sb_space *space;
     const sb_linear_system *system;
     sb_settings settings; // with the variants that it chose
-    sb_linear *linear;
+    sb_policy *policy;
     bool prepared;
     double setup_seconds;
-    double *r, *x;
-    sb_cg_result result;
+    double *x;
+    sb_krylov_result result;
 } state;
 
 static void list(const sb_case *c, sb_benchmark_list *out) {
@@ -63,15 +63,14 @@ static void *setup(const sb_benchmark *b, sb_fixture *fixture) {
         .space = space,
         .system = sb_fixture_system(fixture),
         .settings = b->settings,
-        .r = sb_vector_create(space, SB_DOUBLE),
         .x = sb_vector_create(space, SB_DOUBLE),
     };
     sb_barrier();
     const double start = sb_now();
     sb_settings_choose_variants(space->team, space->problem, &space->grid, &s->settings);
-    s->linear = sb_linear_create(space, &s->settings);
-    sb_linear_linearize(s->linear, s->system->u);
-    s->prepared = sb_linear_prepare(s->linear);
+    s->policy = sb_policy_create(space, &s->settings);
+    sb_linear_linearize(s->policy->linear, s->system->u, 1);
+    s->prepared = sb_policy_prepare(s->policy);
     s->setup_seconds = sb_max(sb_now() - start);
     return s;
 }
@@ -79,15 +78,15 @@ static void *setup(const sb_benchmark *b, sb_fixture *fixture) {
 static double call(void *context, bool checked) {
     (void)checked;
     state *s = context;
-    sb_vector_copy(s->space, SB_DOUBLE, s->system->load, s->r);
-    s->result = sb_linear_solve(s->linear, s->r, s->x, TOLERANCE * s->system->load_norm);
+    const double norm = s->system->load_norm;
+    sb_policy_solve(s->policy, s->system->load, norm, s->x, TOLERANCE * norm, true, &s->result);
     return 0;
 }
 
 // CG stops by the residual that it updates, which round-off sets a little apart from the true one.
 static double check(void *context, double *tolerance) {
     const state *s = context;
-    const bool converged = s->system->found && s->prepared && s->result.outcome == SB_CG_CONVERGED;
+    const bool converged = s->system->found && s->prepared && s->result.outcome == SB_KRYLOV_CONVERGED;
     const double error = sb_linear_system_error(s->space, s->system, s->x);
     sb_spoil(s->x, SB_DOUBLE, (size_t)s->space->n_owned * s->space->dim);
     *tolerance = 1.1 * TOLERANCE;
@@ -103,8 +102,7 @@ static void describe(void *context, json_t *counters) {
 
 static void teardown(void *context) {
     state *s = context;
-    sb_linear_destroy(s->linear);
-    sb_free_aligned(s->r);
+    sb_policy_destroy(s->policy);
     sb_free_aligned(s->x);
     free(s);
 }

@@ -8,10 +8,6 @@
 #include "solver/solve.h"
 #include "solver/space/vector.h"
 
-bool sb_linear_system_is_whole(const sb_problem *problem) {
-    return problem->formulation == SB_FORMULATION_DISPLACEMENT && !sb_problem_has_pressure(problem);
-}
-
 // The solve has a space of its own, with the same problem and team, and so with the same order of nodes.
 static bool keep_displacement(void *context, const sb_space *space, const double *u, double load, sb_error *error) {
     (void)load;

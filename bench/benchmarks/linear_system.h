@@ -10,9 +10,6 @@ typedef struct {
     double load_norm;
 } sb_linear_system;
 
-// Whether the problem's Newton systems are the tangent of the displacements and nothing more.
-bool sb_linear_system_is_whole(const sb_problem *problem);
-
 // Collective, on a space at its problem's own degree and refinement.
 sb_linear_system *sb_linear_system_create(const sb_space *space);
 void sb_linear_system_destroy(sb_linear_system *system);

@@ -38,25 +38,15 @@ sb_option sb_option_bandwidth_per_core(double *gigabytes_per_second) {
                        .high = 1e4};
 }
 
-static bool is_end(const sb_option *option) {
-    return !option->name && !option->group;
-}
-
-static void list_choices(const sb_option *option, char *list, size_t size) {
-    *list = '\0';
-    for (const char *const *choice = option->choices; choice && *choice; choice++)
-        sb_list_append(list, size, *choice);
-}
-
 static void print_options(const sb_option *table) {
-    for (const sb_option *option = table; !is_end(option); option++) {
+    for (const sb_option *option = table; !sb_option_ends_table(option); option++) {
         if (option->group) {
             print_options(option->group);
             continue;
         }
         char left[64], choices[256];
         snprintf(left, sizeof left, "--%s %s", option->name, option->argument ? option->argument : "");
-        list_choices(option, choices, sizeof choices);
+        sb_option_list_choices(option, choices, sizeof choices);
         sb_say("  %-29s %s\n", left, option->help);
         if (*choices)
             sb_say("  %-29s one of: %s\n", "", choices);
@@ -67,73 +57,6 @@ static void print_help(const sb_command_line *line) {
     sb_say("Usage: strainbench %s\n\n%s\n\nOptions:\n", line->usage, line->about);
     print_options(line->options);
     sb_say("  %-29s %s\n\nExample:\n  %s\n", "--help", "show this", line->example);
-}
-
-// The option whose name is the first `length` characters of `name`, or NULL.
-static const sb_option *find(const sb_option *table, const char *name, size_t length) {
-    for (const sb_option *option = table; !is_end(option); option++) {
-        const sb_option *found = option->group ? find(option->group, name, length) : NULL;
-        if (found)
-            return found;
-        if (option->name && strlen(option->name) == length && !strncmp(option->name, name, length))
-            return option;
-    }
-    return NULL;
-}
-
-static bool store_choice(const sb_option *option, const char *value, sb_error *error) {
-    int index = 0;
-    while (option->choices[index] && strcasecmp(value, option->choices[index]) != 0)
-        index++;
-    if (!option->choices[index]) {
-        char choices[256];
-        list_choices(option, choices, sizeof choices);
-        return SB_FAIL(error, "unknown --%s '%s'; there are: %s", option->name, value, choices);
-    }
-    if (option->flag)
-        *option->flag = index > 0;
-    else
-        *option->integer = option->first_choice + index;
-    return true;
-}
-
-static bool store_integer(const sb_option *option, const char *value, sb_error *error) {
-    long integer;
-    if (!sb_parse_integer(value, &integer) || (double)integer < option->low || (double)integer > option->high)
-        return SB_FAIL(error, "--%s must be a whole number from %.0f to %.0f, not '%s'", option->name, option->low,
-                       option->high, value);
-    *option->integer = (int)integer;
-    return true;
-}
-
-static bool store_number(const sb_option *option, const char *value, sb_error *error) {
-    double number;
-    if (!sb_parse_double(value, &number) || number < option->low || number > option->high)
-        return SB_FAIL(error, "--%s must be a number from %g to %g, not '%s'", option->name, option->low, option->high,
-                       value);
-    *option->number = number;
-    return true;
-}
-
-static bool store_in_list(const sb_option *option, const char *value, sb_error *error) {
-    sb_text_list *list = option->texts;
-    if (list->count == SB_LENGTH(list->items))
-        return SB_FAIL(error, "--%s can be given %d times at most", option->name, list->count);
-    list->items[list->count++] = value;
-    return true;
-}
-
-static bool store(const sb_option *option, const char *value, sb_error *error) {
-    if (option->choices)
-        return store_choice(option, value, error);
-    if (option->integer)
-        return store_integer(option, value, error);
-    if (option->number)
-        return store_number(option, value, error);
-    if (option->texts)
-        return store_in_list(option, value, error);
-    *option->text = value;
-    return true;
 }
 
 // A flag may be written as Google Benchmark's are, with =true or =false. `value` is NULL for the bare flag.
@@ -149,7 +72,7 @@ static bool read_option(sb_command_line *line, int argc, char **argv, int *at, s
     char *word = argv[*at];
     const size_t length = strcspn(word, "=");
     const char *value = word[length] ? word + length + 1 : NULL;
-    const sb_option *option = sb_starts_with(word, "--") ? find(line->options, word + 2, length - 2) : NULL;
+    const sb_option *option = sb_starts_with(word, "--") ? sb_option_find(line->options, word + 2, length - 2) : NULL;
     if (!option) {
         if (!line->passed_prefix || !sb_starts_with(word, line->passed_prefix) ||
             line->n_passed == SB_LENGTH(line->passed))
@@ -161,7 +84,7 @@ static bool read_option(sb_command_line *line, int argc, char **argv, int *at, s
         return store_flag(option, value, error);
     if (!value && (*at + 1 == argc || sb_starts_with(argv[*at + 1], "--")))
         return SB_FAIL(error, "--%s needs a value: %s", option->name, option->argument);
-    return store(option, value ? value : argv[++*at], error);
+    return sb_option_store(option, "--", value ? value : argv[++*at], error);
 }
 
 bool sb_command_line_read(sb_command_line *line, int argc, char **argv, sb_error *error) {

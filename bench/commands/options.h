@@ -4,31 +4,7 @@
 //         return line.status;
 #pragma once
 
-#include "base/error.h"
-
-// The values of an option that may be given several times.
-typedef struct {
-    int count;
-    const char *items[32];
-} sb_text_list;
-
-// Exactly one of the targets is set. A target keeps its value if the option is absent.
-typedef struct sb_option {
-    const char *name;     // without the dashes
-    const char *argument; // its name in the help, or NULL for a flag
-    const char *help;
-    bool *flag; // with two choices, false for the first and true for the second
-    const char **text;
-    sb_text_list *texts;
-    int *integer; // with choices, `first_choice` plus the index of the one that was named
-    double *number;
-    double low, high;           // of an integer or a number
-    const char *const *choices; // see SB_CHOICES
-    int first_choice;
-    const struct sb_option *group; // a row with this alone stands for the rows of another table
-} sb_option;
-
-#define SB_CHOICES(...) ((const char *const[]){__VA_ARGS__, NULL})
+#include "base/option.h"
 
 // The options that several subcommands have, with the same names and limits in all.
 sb_option sb_option_degree(int *degree, const char *help);

@@ -45,7 +45,7 @@ static bool write_json(const char *path, json_t *object, sb_error *error) {
 }
 
 static int plan(const sb_problem *problem, const sb_grid *grid, const sb_solve_options *options, sb_error *error) {
-    if (!sb_variant_check(options->settings.variant, problem, grid->degree, error) ||
+    if (!sb_variant_check(options->solver.settings.variant, problem, grid->degree, error) ||
         !sb_check_index_range(grid, options->plan_ranks, error))
         return SB_EXIT_INPUT;
     if (sb_grid_cells(grid) > 2e10) {
@@ -54,7 +54,7 @@ static int plan(const sb_problem *problem, const sb_grid *grid, const sb_solve_o
     }
     json_t *object = json_object();
     if (sb_rank() == 0) {
-        const sb_plan result = sb_plan_partition(problem, grid, &options->settings, options->plan_ranks);
+        const sb_plan result = sb_plan_partition(problem, grid, &options->solver.settings, options->plan_ranks);
         sb_plan_print(problem, grid, &result, options->plan_ranks);
         sb_plan_to_json(problem, grid, &result, options->plan_ranks, object);
     }
@@ -98,7 +98,8 @@ static void suggest_mixed(const sb_problem *problem) {
 
 static int solve(const sb_problem *problem, const sb_grid *grid, const sb_solve_options *options,
                  const sb_binding *binding, double start, sb_error *error) {
-    if (!sb_solve_check(sb_world(), problem, grid, &options->settings, options->vtu ? sb_vtu_bytes(grid) : 0, error)) {
+    if (!sb_solve_check(sb_world(), problem, grid, &options->solver.settings, options->vtu ? sb_vtu_bytes(grid) : 0,
+                        error)) {
         sb_error_prefix(error, "cannot solve %s", problem->source);
         return SB_EXIT_INPUT;
     }
@@ -116,17 +117,17 @@ static int solve(const sb_problem *problem, const sb_grid *grid, const sb_solve_
     };
     if (binding->warning)
         sb_warn("warning: %s", binding->warning);
-    print_heading(problem, grid, &options->settings);
+    print_heading(problem, grid, &options->solver.settings);
     suggest_mixed(problem);
     sb_solution solution;
     sb_markers_enter("solve", true);
-    bool ok = sb_solve(sb_world(), problem, grid, &options->settings, &observer, &solution, error);
+    bool ok = sb_solve(sb_world(), problem, grid, &options->solver.settings, &observer, &solution, error);
     sb_markers_leave();
     if (ok) {
         const sb_solve_summary summary = {
             .problem = problem,
             .grid = grid,
-            .settings = &options->settings,
+            .settings = &options->solver.settings,
             .solution = &solution,
             .seconds = sb_max(sb_now() - start),
             .peak_memory = sb_sum(sb_memory_peak()),
@@ -163,12 +164,11 @@ int sb_command_solve(int argc, char **argv, const sb_binding *binding, sb_error 
     sb_problem *problem = sb_problem_open(options.problem, error);
     if (!problem)
         return SB_EXIT_INPUT;
-    const sb_grid grid = sb_problem_grid_at(problem, options.degree < 0 ? problem->degree : options.degree,
-                                            options.refine < 0 ? problem->refine : options.refine);
+    const sb_grid grid = sb_solver_options_grid(&options.solver, problem);
     const bool writable = (!options.vtu || options.plan_ranks || sb_folder_prepare(options.vtu, error)) &&
                           (!options.json || sb_rank() > 0 || check_json_path(options.json, problem, error));
-    if (!options.plan_ranks || options.settings.bandwidth_per_core > 0) // a plan is for another machine
-        sb_settings_choose_variants(sb_world(), problem, &grid, &options.settings);
+    if (!options.plan_ranks || options.solver.settings.bandwidth_per_core > 0) // a plan is for another machine
+        sb_settings_choose_variants(sb_world(), problem, &grid, &options.solver.settings);
     const int status = !sb_agree(writable, error) ? SB_EXIT_INPUT
                        : options.plan_ranks       ? plan(problem, &grid, &options, error)
                                                   : solve(problem, &grid, &options, binding, start, error);

@@ -2,14 +2,13 @@
 #pragma once
 
 #include "bench/commands/options.h"
-#include "solver/linear/settings.h"
+#include "solver/options.h"
 
 typedef struct {
     const char *problem, *json, *vtu;
-    int degree, refine; // -1 for the problem's own
-    int plan_ranks;     // 0 to solve
+    int plan_ranks; // 0 to solve
     bool quiet;
-    sb_settings settings;
+    sb_solver_options solver;
     int status; // to exit with, if there is to be no solve
 } sb_solve_options;
 

@@ -35,7 +35,7 @@ void sb_solve_print(const sb_solve_summary *summary) {
     print_phases(s);
     sb_say("%s at %.6g%% of the load: %d Newton and %d %s iterations, %.3f s, %.0f MB\n",
            s->converged ? "Converged" : "Stopped", 100 * s->load, s->newton_iterations, s->cg_iterations,
-           sb_linear_needs_gmres(problem) ? "GMRES" : "CG", summary->seconds, summary->peak_memory / 1e6);
+           sb_tangent_suits_cg(problem) ? "CG" : "GMRES", summary->seconds, summary->peak_memory / 1e6);
     if (s->escalation)
         sb_say("A sparse direct solver took over, since %s, and made %d factorizations\n", s->escalation,
                s->factorizations);

@@ -1,4 +1,5 @@
 #include "bench/suite/suite.h"
+#include "solver/operator/operator.h"
 
 #include <math.h>
 #include <regex.h>
@@ -132,7 +133,7 @@ static bool add_own_problem(sb_suite *suite, sb_error *error) {
     const int highest_other = selection->degree > 0 ? 0 : suite->size->own_degrees;
     const sb_mesh_rule mesh = selection->dofs_per_core > 0 ? (sb_mesh_rule){.dofs_per_core = selection->dofs_per_core}
                                                            : refined(problem->refine);
-    const bool climbs = suite->size->climb_seconds > 0 && sb_linear_system_is_whole(problem);
+    const bool climbs = suite->size->climb_seconds > 0 && sb_tangent_suits_cg(problem);
     for (int degree = 1; degree <= SB_MAX_DEGREE; degree++) {
         sb_size_row row = {.dim = problem->mesh->dim, .degree = degree, .kernels = mesh, .csr = mesh};
         if (degree == own) {

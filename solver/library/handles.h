@@ -4,24 +4,16 @@
 #include <string.h>
 
 #include "solver/library/call.h"
-#include "solver/linear/preconditioner.h"
-#include "solver/operator/linearization.h"
+#include "solver/options.h"
 #include "solver/output/probe.h"
 #include "solver/space/vector.h"
 #include "solver/stepper.h"
 
-// What strainbench_problem_set changes. A negative number leaves the default.
-typedef struct {
-    int degree, refine, steps;
-    int solver, exact_newton, variant;
-    double gigabytes_per_core, residual_tolerance;
-} sb_library_options;
-
 struct strainbench_problem {
     sb_team team;
     sb_problem *problem;
-    sb_library_options options;
-    int references; // by its creator and its solvers
+    char *values[SB_MAX_OPTIONS]; // that strainbench_problem_set has given to the rows of sb_solver_option_table
+    int references;               // by its creator and its solvers
 };
 
 // For the caller's own Newton method. Each part is made when it is first needed.
@@ -30,7 +22,7 @@ typedef struct {
     double *in, *out; // the caller's vectors, with ghosts
     double *u;        // the state of strainbench_linearize
     double load;
-    sb_linearization *tangent;
+    sb_operator *tangent;
     sb_preconditioner *preconditioner;
     bool tangent_is_current, preconditioner_is_current;
 } sb_newton_parts;
@@ -44,10 +36,11 @@ struct strainbench_solver {
     sb_location *probes;
     sb_stepper *stepper;    // NULL until it is needed
     sb_newton_parts *parts; // likewise
+    bool with_pressure;     // in the vectors of the parts
 };
 
-// The grid and the settings, as the options have them now.
-void sb_library_apply_options(const strainbench_problem *handle, sb_grid *grid, sb_settings *settings);
+// As strainbench_problem_set has left them.
+sb_solver_options sb_library_options(const strainbench_problem *handle);
 
 void sb_newton_parts_destroy(sb_newton_parts *parts);
 

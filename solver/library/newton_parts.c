@@ -10,9 +10,9 @@ static const char NO_SOLVER[] = "the solver is NULL";
 void sb_newton_parts_destroy(sb_newton_parts *parts) {
     if (!parts)
         return;
-    sb_preconditioner_destroy(parts->preconditioner);
-    if (parts->tangent)
-        sb_linearization_destroy(parts->tangent);
+    if (parts->preconditioner)
+        parts->preconditioner->destroy(parts->preconditioner);
+    sb_operator_destroy(parts->tangent);
     sb_equilibrium_clear(&parts->equilibrium);
     sb_free_aligned(parts->in);
     sb_free_aligned(parts->out);
@@ -20,13 +20,39 @@ void sb_newton_parts_destroy(sb_newton_parts *parts) {
     free(parts);
 }
 
+// The caller has the pressure after the displacements, cell by cell and without the idle cells.
+static void copy_unknowns(const sb_space *space, const double *from, double *to, bool to_caller) {
+    sb_library_copy(space, from, to);
+    const double *ours = to_caller ? from : to;
+    const size_t start = (const double *)sb_vector_pressure(space, SB_DOUBLE, ours) - ours;
+    size_t theirs = (size_t)space->n_owned * space->dim;
+    SB_EACH (const sb_part, part, space->parts, space->n_parts)
+        for (sb_index cell = part->cells.begin; cell < part->cells.end; cell++)
+            for (int m = 0; m < space->pressure_modes; m++, theirs++) {
+                const size_t slot = start + sb_node_slot(space->pressure_modes, cell, m);
+                to[to_caller ? theirs : slot] = from[to_caller ? slot : theirs];
+            }
+}
+
+void strainbench_append_pressure(strainbench_solver *solver, int64_t *local, int64_t *global) {
+    strainbench_vector_size(solver, local, global);
+    if (!solver)
+        return;
+    const sb_space *space = solver->space;
+    solver->with_pressure = true;
+    for (int t = 0; local && t < space->n_parts; t++)
+        *local += (int64_t)space->pressure_modes * (space->parts[t].cells.end - space->parts[t].cells.begin);
+    if (global)
+        *global += (int64_t)sb_pressure_dofs(space->problem, &space->grid);
+}
+
 // Checks the call's vectors, and copies the first to parts->in. NULL after an error.
 static sb_newton_parts *take_in(strainbench_solver *solver, const double *argument, const double *result,
                                 sb_call *call) {
     const sb_space *space = solver->space;
-    if (space->pressure_modes > 0) {
-        sb_error_set(&call->error, "with formulation = mixed the pressure is among the unknowns, and vectors have no "
-                                   "place for it: use strainbench_solve or strainbench_step");
+    if (!sb_team_all(space->team, space->pressure_modes == 0 || solver->with_pressure)) {
+        sb_error_set(&call->error, "with formulation = mixed the pressure is among the unknowns: call "
+                                   "strainbench_append_pressure first, and give the vectors its sizes");
         return NULL;
     }
     if (!sb_library_check_vector(solver, argument, call) || !sb_library_check_vector(solver, result, call))
@@ -37,7 +63,7 @@ static sb_newton_parts *take_in(strainbench_solver *solver, const double *argume
         solver->parts->in = sb_vector_create(space, SB_DOUBLE);
         solver->parts->out = sb_vector_create(space, SB_DOUBLE);
     }
-    sb_library_copy(space, argument, solver->parts->in);
+    copy_unknowns(space, argument, solver->parts->in, false);
     return solver->parts;
 }
 
@@ -69,7 +95,7 @@ strainbench_status strainbench_residual(strainbench_solver *solver, double load,
         sb_prescribe(space, load, parts->out);
         sb_vector_combine(space, SB_DOUBLE, 0, parts->in, -1, parts->out);
         add_prescribed(space, parts->in, parts->out);
-        sb_library_copy(space, parts->out, r);
+        copy_unknowns(space, parts->out, r, true);
     }
     return sb_call_end(&call, status);
 }
@@ -97,6 +123,15 @@ static bool is_linearized(const sb_newton_parts *parts, sb_error *error) {
     return parts->u || SB_FAIL(error, "there is no tangent yet: call strainbench_linearize first");
 }
 
+static sb_operator *tangent(const strainbench_solver *solver, sb_newton_parts *parts) {
+    if (!parts->tangent)
+        parts->tangent = sb_operator_create(solver->space, solver->settings.variant, SB_DOUBLE, 1);
+    if (!parts->tangent_is_current)
+        parts->tangent->linearize(parts->tangent, parts->u, parts->load);
+    parts->tangent_is_current = true;
+    return parts->tangent;
+}
+
 strainbench_status strainbench_apply_tangent(strainbench_solver *solver, const double *x, double *y) {
     if (!solver)
         return sb_call_refuse(NO_SOLVER);
@@ -105,25 +140,41 @@ strainbench_status strainbench_apply_tangent(strainbench_solver *solver, const d
     sb_newton_parts *parts = take_in(solver, x, y, &call);
     if (!parts || !is_linearized(parts, &call.error))
         return sb_call_end(&call, STRAINBENCH_BAD_INPUT);
-    if (!parts->tangent)
-        parts->tangent = sb_linearization_create(space, solver->settings.variant, SB_DOUBLE);
-    if (!parts->tangent_is_current)
-        sb_linearization_update(parts->tangent, parts->u, parts->load, 0);
-    parts->tangent_is_current = true;
-    sb_linearization_apply(parts->tangent, NULL, parts->in, parts->out);
+    sb_operator *k = tangent(solver, parts);
+    k->apply(k, &(sb_product){.src = parts->in, .dst = parts->out});
     add_prescribed(space, parts->in, parts->out);
-    sb_library_copy(space, parts->out, y);
+    copy_unknowns(space, parts->out, y, true);
     return sb_call_end(&call, STRAINBENCH_OK);
 }
 
+// Where the tangent is indefinite, that of the undeformed body stands in. It overwrites parts->out.
 static bool update_preconditioner(const strainbench_solver *solver, sb_newton_parts *parts) {
     if (!parts->preconditioner)
-        parts->preconditioner = sb_preconditioner_create(solver->space, &solver->settings);
-    if (!parts->preconditioner_is_current && parts->preconditioner->matrix)
-        sb_matrix_assemble(parts->preconditioner->matrix, parts->u);
-    if (!parts->preconditioner_is_current)
-        parts->preconditioner_is_current = sb_preconditioner_renew(parts->preconditioner, parts->u);
+        parts->preconditioner =
+            sb_preconditioner_kind_of(solver->settings.solver)->create(solver->space, &solver->settings);
+    sb_preconditioner *m = parts->preconditioner;
+    if (!parts->preconditioner_is_current) {
+        sb_vector_zero(solver->space, SB_DOUBLE, parts->out);
+        parts->preconditioner_is_current =
+            m->update(m, parts->u, SB_UPDATE_EIGENVALUES) || m->update(m, parts->out, SB_UPDATE_EIGENVALUES);
+    }
     return parts->preconditioner_is_current;
+}
+
+// parts->out = M^-1 parts->in, whose norm is given. It overwrites parts->in.
+static void precondition(const strainbench_solver *solver, sb_newton_parts *parts, double norm) {
+    const sb_space *space = solver->space;
+    sb_preconditioner *m = parts->preconditioner;
+    if (space->pressure_modes == 0) {
+        sb_vector_copy(space, SB_DOUBLE, m->apply(m, SB_DOUBLE, parts->in, norm), parts->out);
+        return;
+    }
+    sb_block_preconditioner block = sb_block_preconditioner_on(m, false);
+    double *product = sb_vector_create(space, SB_DOUBLE);
+    sb_vector_from_double(space, SB_DOUBLE, 1 / norm, parts->in, parts->in);
+    sb_precondition_and_apply(&block.interface, tangent(solver, parts), parts->in, parts->out, product);
+    sb_vector_from_double(space, SB_DOUBLE, norm, parts->out, parts->out);
+    sb_free_aligned(product);
 }
 
 strainbench_status strainbench_apply_vcycle(strainbench_solver *solver, const double *r, double *z) {
@@ -144,8 +195,8 @@ strainbench_status strainbench_apply_vcycle(strainbench_solver *solver, const do
         sb_error_set(&call.error, "the vector has entries that are not finite");
         return sb_call_end(&call, STRAINBENCH_BAD_INPUT);
     }
-    sb_preconditioner_apply(parts->preconditioner, parts->in, norm > 0 ? norm : 1, parts->out);
+    precondition(solver, parts, norm > 0 ? norm : 1);
     add_prescribed(space, r, parts->out);
-    sb_library_copy(space, parts->out, z);
+    copy_unknowns(space, parts->out, z, true);
     return sb_call_end(&call, STRAINBENCH_OK);
 }

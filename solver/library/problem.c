@@ -64,15 +64,6 @@ static strainbench_status create(MPI_Comm comm, const char *argument, bool is_pa
     strainbench_problem *handle = sb_alloc(1, sizeof *handle);
     handle->team = sb_team_create(comm);
     handle->references = 1;
-    handle->options = (sb_library_options){
-        .degree = -1,
-        .refine = -1,
-        .steps = -1,
-        .solver = SB_SOLVER_GMG,
-        .exact_newton = -1,
-        .variant = SB_VARIANT_AUTO,
-        .residual_tolerance = -1,
-    };
     sb_call call = sb_call_begin(&handle->team);
     handle->problem = load(&handle->team, argument, is_path, &call.error);
     if (handle->problem)
@@ -95,6 +86,8 @@ void strainbench_problem_destroy(strainbench_problem *problem) {
         return;
     sb_problem_destroy(problem->problem);
     sb_team_destroy(&problem->team);
+    for (int row = 0; row < SB_MAX_OPTIONS; row++)
+        free(problem->values[row]);
     free(problem);
 }
 
@@ -102,90 +95,57 @@ int strainbench_problem_dimension(const strainbench_problem *problem) {
     return problem ? problem->problem->mesh->dim : 0;
 }
 
-// It takes a whole number or a real one from low to high, or one of the choices, of which the first counts as `low`.
-typedef struct {
-    const char *name;
-    int *integer;
-    double *number;
-    double low, high;
-    const char *const *choices; // ends with NULL
-} option;
-
-static bool set_choice(const option *o, const char *value, sb_error *error) {
-    char list[200] = "";
-    for (int c = 0; o->choices[c]; c++) {
-        if (strcmp(value, o->choices[c]) == 0) {
-            *o->integer = (int)o->low + c;
-            return true;
-        }
-        sb_list_append(list, sizeof list, o->choices[c]);
-    }
-    return SB_FAIL(error, "unknown %s '%s'; there are: %s", o->name, value, list);
-}
-
-static bool set_number(const option *o, const char *value, sb_error *error) {
+// A whole number may come as a program prints a real one, such as "2.0".
+static bool store(const sb_option *option, const char *value, sb_error *error) {
     double number;
-    if (!sb_parse_double(value, &number) || number < o->low || number > o->high ||
-        (o->integer && number != floor(number)))
-        return SB_FAIL(error, "%s must be a %snumber from %g to %g, and not '%s'", o->name, o->integer ? "whole " : "",
-                       o->low, o->high, value);
-    if (o->integer)
-        *o->integer = (int)number;
-    else
-        *o->number = number;
-    return true;
+    const bool whole =
+        option->integer && !option->choices && sb_parse_double(value, &number) && number == floor(number);
+    char *text = whole ? sb_format("%.0f", number) : sb_format("%s", value);
+    const bool ok = sb_option_store(option, "", text, error);
+    free(text);
+    return ok;
 }
 
-#define NAME(id, name) name,
-
-static bool set_option(sb_library_options *to, const char *name, const char *value, sb_error *error) {
-    static const char *const solvers[] = {SB_SOLVERS(NAME) NULL};
-    static const char *const schemes[] = {"inexact", "exact", NULL};
-    static const char *const variants[] = {"auto", SB_VARIANTS(NAME) NULL};
-    const option options[] = {
-        {.name = "degree", .integer = &to->degree, .low = 1, .high = SB_MAX_DEGREE},
-        {.name = "refine", .integer = &to->refine, .high = SB_MAX_REFINE},
-        {.name = "steps", .integer = &to->steps, .low = 1, .high = SB_MAX_STEPS},
-        {.name = "solver", .integer = &to->solver, .choices = solvers},
-        {.name = "newton", .integer = &to->exact_newton, .choices = schemes},
-        {.name = "tangent", .integer = &to->variant, .choices = variants, .low = SB_VARIANT_AUTO},
-        {.name = "bandwidth-per-core", .number = &to->gigabytes_per_core, .low = 1e-3, .high = 1e6},
-        {.name = "residual-tolerance", .number = &to->residual_tolerance, .low = 1e-16, .high = 1},
-    };
-    if (!name || !value)
-        return SB_FAIL(error, "an option's name or value is NULL");
-    char list[200] = "";
-    for (const option *o = options; o < options + SB_LENGTH(options); o++) {
-        if (strcmp(name, o->name) == 0)
-            return o->choices ? set_choice(o, value, error) : set_number(o, value, error);
-        sb_list_append(list, sizeof list, o->name);
+// The option's row in the table if it takes that value, and otherwise -1.
+static int find_row(const char *name, const char *value, sb_error *error) {
+    sb_solver_options scratch = sb_solver_options_default(SB_SOLVER_GMG);
+    const sb_option_table table = sb_solver_option_table(&scratch);
+    char list[SB_MAX_OPTIONS * 24] = "";
+    for (int row = 0; name && value && table.rows[row].name; row++) {
+        if (strcmp(name, table.rows[row].name) == 0)
+            return store(&table.rows[row], value, error) ? row : -1;
+        sb_list_append(list, sizeof list, table.rows[row].name);
     }
-    return SB_FAIL(error, "unknown option '%s'; there are: %s", name, list);
+    if (name && value)
+        sb_error_set(error, "unknown option '%s'; there are: %s", name, list);
+    else
+        sb_error_set(error, "an option's name or value is NULL");
+    return -1;
 }
 
 strainbench_status strainbench_problem_set(strainbench_problem *problem, const char *name, const char *value) {
     if (!problem)
         return sb_call_refuse("the problem is NULL");
     sb_call call = sb_call_begin(&problem->team);
-    sb_library_options options = problem->options;
-    const bool ok = sb_team_agree(&problem->team, set_option(&options, name, value, &call.error), &call.error);
+    int row = find_row(name, value, &call.error);
+    const bool ok = sb_team_agree(&problem->team, row >= 0, &call.error) && row >= 0;
     if (ok) {
-        sb_team_broadcast(&problem->team, &options, sizeof options);
-        problem->options = options;
+        sb_team_broadcast(&problem->team, &row, sizeof row);
+        free(problem->values[row]);
+        problem->values[row] = share_text(&problem->team, value);
     }
     return sb_call_end_checked(&call, ok);
 }
 
-void sb_library_apply_options(const strainbench_problem *handle, sb_grid *grid, sb_settings *settings) {
-    const sb_library_options *o = &handle->options;
-    *grid = sb_problem_grid(handle->problem);
-    grid->degree = o->degree < 0 ? grid->degree : o->degree;
-    grid->refine = o->refine < 0 ? grid->refine : o->refine;
-    *settings = sb_settings_default(o->solver);
-    settings->steps = SB_MAX(o->steps, 0);
-    settings->escalate = true;
-    settings->variant = o->variant;
-    settings->bandwidth_per_core = 1e9 * o->gigabytes_per_core;
-    settings->exact_newton = o->exact_newton < 0 ? settings->exact_newton : o->exact_newton;
-    settings->residual_tolerance = o->residual_tolerance < 0 ? settings->residual_tolerance : o->residual_tolerance;
+static sb_solver_options options_for(const strainbench_problem *handle, sb_solver solver) {
+    sb_solver_options options = sb_solver_options_default(solver);
+    const sb_option_table table = sb_solver_option_table(&options);
+    for (int row = 0; row < SB_MAX_OPTIONS; row++)
+        if (handle->values[row])
+            store(&table.rows[row], handle->values[row], &(sb_error){{0}});
+    return options;
+}
+
+sb_solver_options sb_library_options(const strainbench_problem *handle) {
+    return options_for(handle, options_for(handle, SB_SOLVER_GMG).settings.solver);
 }

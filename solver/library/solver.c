@@ -46,7 +46,9 @@ strainbench_status strainbench_solver_create(strainbench_problem *problem, strai
     made->parent = problem;
     made->problem = problem->problem;
     problem->references++;
-    sb_library_apply_options(problem, &made->grid, &made->settings);
+    const sb_solver_options options = sb_library_options(problem);
+    made->grid = sb_solver_options_grid(&options, made->problem);
+    made->settings = options.settings;
     sb_petsc_borrow();
     if (set_up(made, &call.error))
         *solver = made;
@@ -71,6 +73,10 @@ static sb_stepper *stepper_of(strainbench_solver *solver) {
 
 double strainbench_load(const strainbench_solver *solver) {
     return solver && solver->stepper ? solver->stepper->load : 0;
+}
+
+const char *strainbench_escalation(const strainbench_solver *solver) {
+    return solver && solver->stepper ? solver->stepper->newton->policy->work.escalation : NULL;
 }
 
 static strainbench_status advance(strainbench_solver *solver, double load, sb_error *error) {

@@ -42,8 +42,8 @@ typedef struct strainbench_problem strainbench_problem;
 strainbench_status strainbench_problem_from_file(MPI_Comm comm, const char *path, strainbench_problem **problem);
 strainbench_status strainbench_problem_from_string(MPI_Comm comm, const char *text, strainbench_problem **problem);
 
-// For the solvers that are created from now on. Names and values are those of the options of `strainbench solve`:
-// degree, refine, steps, solver, newton, tangent, bandwidth-per-core and residual-tolerance.
+// For the solvers that are created from now on. Names and values are those of the options of `strainbench solve`,
+// such as degree, refine, steps, solver or escalate. Only json, vtu, plan and quiet are left out.
 strainbench_status strainbench_problem_set(strainbench_problem *problem, const char *name, const char *value);
 
 int strainbench_problem_dimension(const strainbench_problem *problem);
@@ -71,6 +71,10 @@ strainbench_status strainbench_step(strainbench_solver *solver, double load);
 
 double strainbench_load(const strainbench_solver *solver);
 
+// Why a sparse direct solver has taken over from the iterative one, or NULL if none has. It takes far more memory, and
+// the option escalate = off forbids it.
+const char *strainbench_escalation(const strainbench_solver *solver);
+
 // ---- Results at that load. Each rank owns some of the nodes. A vector is an array of this rank's `local` entries,
 // with the components of each node side by side.
 
@@ -88,7 +92,12 @@ strainbench_status strainbench_reaction(strainbench_solver *solver, const char *
 strainbench_status strainbench_strain_energy(strainbench_solver *solver, double *energy);
 
 // ---- The parts of Newton's method, for a nonlinear solver of your own. They work on your vectors, of which the result
-// may be the argument, and leave the solver's equilibrium alone. They refuse `formulation = mixed`.
+// may be the argument, and leave the solver's equilibrium alone.
+
+// With `formulation = mixed` the pressure is unknown too, and the functions below need this call first. Their vectors
+// then have this rank's coefficients of the pressure after its displacements, and the sizes that this call gives.
+// Without mixed elements the sizes are those of strainbench_vector_size. Either pointer may be NULL.
+void strainbench_append_pressure(strainbench_solver *solver, int64_t *local, int64_t *global);
 
 // r = the internal force at u less the loads. In a prescribed component, r is u less its prescribed value.
 strainbench_status strainbench_residual(strainbench_solver *solver, double load, const double *u, double *r);
@@ -100,7 +109,8 @@ strainbench_status strainbench_linearize(strainbench_solver *solver, double load
 strainbench_status strainbench_apply_tangent(strainbench_solver *solver, const double *x, double *y);
 
 // z = one V-cycle on r, and z = r in the prescribed components. It is symmetric and positive definite up to the
-// round-off of float, so it suits a flexible Krylov method best.
+// round-off of float, so it suits a flexible Krylov method best. With a pressure among the unknowns it is block
+// triangular, and needs GMRES.
 strainbench_status strainbench_apply_vcycle(strainbench_solver *solver, const double *r, double *z);
 
 #ifdef __cplusplus

@@ -10,6 +10,9 @@ typedef struct sb_algebraic sb_algebraic;
 // Whether this PETSc has the method, and can index a matrix of that many rows, with that many entries on one rank.
 bool sb_algebraic_check(sb_algebraic_method method, double rows, double local_entries, sb_error *error);
 
+// Modelled: what the method takes beside the matrix, over all ranks.
+double sb_algebraic_bytes(const sb_grid *grid, sb_algebraic_method method);
+
 // `threshold` is ML's aggregation threshold.
 sb_algebraic *sb_algebraic_create(const sb_matrix *matrix, sb_algebraic_method method, double threshold);
 void sb_algebraic_destroy(sb_algebraic *algebraic);

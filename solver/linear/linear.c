@@ -1,76 +1,70 @@
 #include "solver/linear/linear.h"
 
+#include <float.h>
 #include <math.h>
 
-#include "base/memory.h"
 #include "solver/linear/auto.h"
-#include "solver/linear/flexible.h"
-#include "solver/linear/hierarchy.h"
-#include "solver/operator/mixed.h"
-#include "solver/operator/tangent.h"
+#include "solver/operator/variants.h"
+#include "solver/space/multivector.h"
+#include "solver/space/vector.h"
 
-// The iterations that a solve gets at first. Multigrid needs tens where it is at home. Another solver was chosen by
-// name, and some need hundreds, so they get more.
-enum { SHORT_PATIENCE = 200, LONG_PATIENCE = 2000 };
-// With this many, a solve that has not halved its residual by any measure has stalled.
-enum { STALLED_AFTER = 8000 };
-// A factorization does about this many flops in the time that an iteration takes for each DoF. Measured seconds would
-// be more exact, but the solver's path would then depend on the machine.
-static const double FLOPS_PER_ITERATION = 1000;
+// GMRES is sure of the vectors for so many iterations, which is what a solve typically needs. It restarts later, after
+// SB_LONGEST_RESTART, if the memory has room for that.
+enum { PLANNED_RESTART = 24 };
 
-struct sb_linear {
-    const sb_space *space;
-    sb_settings settings;
-    sb_preconditioner *preconditioner;
-    sb_krylov *krylov;     // either this
-    sb_flexible *flexible; // or this
-    const double *u;
-    double load;
+// The direct solver eliminates the pressure through C plus this share of the Schur complement. That keeps a bulk
+// modulus of any size from costing it more than three digits, and GMRES makes up for the difference.
+static const double DIRECT_SCHUR_SHARE = 1e-3;
 
-    sb_precision precision; // of the last solve
-    int patience;
-    double overrun;     // the iterations of the solves that ran out of it
-    bool direct;        // the solver has changed to that
-    double direct_cost; // in iterations; 0 until it is known, and NaN if it does not fit
-    sb_error no_direct; // why it does not
-    char *remedy;
-};
-
-// A bit for each degree of the solve's levels.
-static unsigned needed_degrees(const sb_grid *grid, const sb_settings *settings) {
-    unsigned degrees = 1U << grid->degree;
-    if (sb_solver_is_matrix_free(settings->solver)) {
-        sb_hierarchy hierarchy;
-        sb_hierarchy_init(&hierarchy, *grid, settings);
-        for (int l = 0; l < hierarchy.n_levels; l++)
-            degrees |= 1U << hierarchy.grids[l].degree;
-        sb_hierarchy_clear(&hierarchy);
-    }
-    return degrees;
+bool sb_linear_check(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, int ranks,
+                     sb_error *error) {
+    return sb_variant_check(settings->variant, problem, grid->degree, error) &&
+           sb_preconditioner_kind_of(settings->solver)->check(grid, settings, ranks, error);
 }
 
-bool sb_linear_check(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, sb_error *error) {
-    if (!sb_variant_check(settings->variant, problem, grid->degree, error))
-        return false;
-    const unsigned needed = needed_degrees(grid, settings);
-    char list[2 * SB_MAX_DEGREE + 1] = "";
-    char *end = list;
-    int missing = 0;
-    for (int degree = 1; degree <= SB_MAX_DEGREE; degree++) {
-        if (!(needed >> degree & 1))
-            continue;
-        *end++ = ' ';
-        *end++ = (char)('0' + degree);
-        if (!sb_residual_kernel_find(problem->mesh->dim, degree))
-            missing = degree;
-    }
-    return !missing ||
-           SB_FAIL(error, "this build has no solver for degree %d%s: build with make DEGREES=\"%s\"", missing,
-                   missing < grid->degree ? ", which the coarser levels of multigrid need" : "", list + 1);
+// The iteration starts in the levels' precision. Only a level with a smoother can tell when float has too few digits.
+static sb_precision first_precision(const sb_settings *settings, bool has_smoother) {
+    return has_smoother && sb_settings_share_tangent(settings) ? settings->level_precision : SB_DOUBLE;
 }
 
-bool sb_linear_needs_gmres(const sb_problem *problem) {
-    return problem->formulation == SB_FORMULATION_MIXED || sb_problem_has_pressure(problem);
+static double work_bytes(const sb_problem *problem, const sb_grid *grid, int restart, sb_precision precision) {
+    const int vectors = sb_tangent_suits_cg(problem) ? SB_CG_VECTORS : sb_gmres_vectors(restart);
+    return vectors * sb_vector_bytes(problem, grid, precision);
+}
+
+double sb_linear_bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings) {
+    bool offers;
+    const double preconditioner = sb_preconditioner_kind_of(settings->solver)->bytes(problem, grid, settings, &offers);
+    const sb_precision precision = first_precision(settings, offers);
+    const bool converts = sb_solver_is_matrix_free(settings->solver) && precision != settings->level_precision;
+    const bool shares = offers && !converts && sb_tangent_suits_cg(problem);
+    return preconditioner + work_bytes(problem, grid, PLANNED_RESTART, precision) +
+           (converts ? sb_vector_bytes(problem, grid, SB_DOUBLE) : 0) +
+           (shares ? 0 : sb_operator_bytes(problem, grid, settings->variant, precision));
+}
+
+static bool has_room(const sb_linear *linear, double bytes) {
+    return sb_team_has_room(linear->space->team, bytes / linear->space->team->ranks, &(sb_error){{0}});
+}
+
+static bool is_shared(const sb_linear *linear) {
+    return linear->k == linear->iterative->shared;
+}
+
+static void release_operator(sb_linear *linear) {
+    if (!is_shared(linear))
+        sb_operator_destroy(linear->k);
+    for (int v = 0; v < SB_LENGTH(linear->work); v++) {
+        sb_free_aligned(linear->work[v]);
+        linear->work[v] = NULL;
+    }
+}
+
+static void create_operator(sb_linear *linear, sb_precision precision) {
+    const sb_space *space = linear->space;
+    linear->k = sb_operator_create(space, linear->settings.variant, precision, linear->direct ? DIRECT_SCHUR_SHARE : 1);
+    linear->linearized = false;
+    linear->restart = 0;
 }
 
 sb_linear *sb_linear_create(const sb_space *space, const sb_settings *settings) {
@@ -78,150 +72,143 @@ sb_linear *sb_linear_create(const sb_space *space, const sb_settings *settings) 
     linear->space = space;
     linear->settings = *settings;
     sb_settings_choose_variants(space->team, space->problem, &space->grid, &linear->settings);
-    linear->load = 1;
-    linear->patience = settings->escalate && settings->solver == SB_SOLVER_GMG ? SHORT_PATIENCE : LONG_PATIENCE;
-    linear->preconditioner = sb_preconditioner_create(space, &linear->settings);
-    if (sb_linear_needs_gmres(space->problem))
-        linear->flexible = sb_flexible_create(space, linear->preconditioner);
+    linear->iterative = sb_preconditioner_kind_of(settings->solver)->create(space, &linear->settings);
+    linear->method = sb_tangent_suits_cg(space->problem) ? sb_cg_solve : sb_gmres_solve;
+    sb_profile_enter(space->profile, SB_PHASE_SETUP, 0);
+    const sb_precision precision = first_precision(settings, linear->iterative->noise);
+    sb_operator *offered = linear->iterative->shared;
+    if (linear->method == sb_cg_solve && offered && offered->precision == precision)
+        linear->k = offered;
     else
-        linear->krylov = sb_krylov_create(linear->preconditioner);
+        create_operator(linear, precision);
     return linear;
 }
 
 void sb_linear_destroy(sb_linear *linear) {
-    sb_krylov_destroy(linear->krylov);
-    sb_flexible_destroy(linear->flexible);
-    sb_preconditioner_destroy(linear->preconditioner);
-    free(linear->remedy);
+    release_operator(linear);
+    sb_direct_destroy(linear->direct);
+    linear->iterative->destroy(linear->iterative);
     free(linear);
 }
 
-void sb_linear_set_load(sb_linear *linear, double load) {
-    linear->load = load;
+const char *sb_linear_method_name(const sb_linear *linear) {
+    return linear->method == sb_cg_solve ? "CG" : "GMRES";
 }
 
-void sb_linear_linearize(sb_linear *linear, const double *u) {
+// The operator waits until it is needed, since an update of the preconditioner may do the work.
+void sb_linear_linearize(sb_linear *linear, const double *u, double load) {
     linear->u = u;
-    if (linear->krylov)
-        sb_krylov_linearize(linear->krylov, u);
-    else
-        sb_flexible_linearize(linear->flexible, u, linear->load);
+    linear->load = load;
+    linear->linearized = false;
 }
 
-void sb_linear_subtract_product(sb_linear *linear, double *x, double *r) {
-    if (linear->krylov)
-        sb_krylov_subtract_product(linear->krylov, x, r);
-    else
-        sb_flexible_subtract_product(linear->flexible, x, r);
-}
-
-bool sb_linear_prepare(sb_linear *linear) {
-    if (linear->krylov)
-        return sb_krylov_prepare(linear->krylov);
-    return sb_preconditioner_prepare(linear->preconditioner, linear->u);
-}
-
-static int iteration_limit(const sb_linear *linear) {
-    const int cap = linear->settings.max_cg_iterations;
-    return cap > 0 ? SB_MIN(cap, linear->patience) : linear->patience;
-}
-
-static sb_precision precision(const sb_linear *linear) {
-    return linear->krylov ? sb_krylov_precision(linear->krylov) : sb_flexible_precision(linear->flexible);
-}
-
-sb_cg_result sb_linear_solve(sb_linear *linear, double *r, double *x, double tolerance) {
-    linear->precision = precision(linear);
-    if (linear->krylov)
-        return sb_krylov_solve(linear->krylov, r, x, tolerance, iteration_limit(linear));
-    // The paper's scheme takes Newton's own steps. Under a pressure, the symmetric part may be indefinite in a stable
-    // state, so that the factorization cannot tell.
-    const bool downhill = !linear->settings.exact_newton && !sb_problem_has_pressure(linear->space->problem);
-    return sb_flexible_solve(linear->flexible, r, x, tolerance, iteration_limit(linear), downhill);
-}
-
-bool sb_linear_escalate(sb_linear *linear, double iterations) {
-    if (!linear->settings.escalate || linear->direct || iterations < SHORT_PATIENCE ||
-        !(iterations >= linear->direct_cost))
-        return false;
+sb_operator *sb_linear_tangent(sb_linear *linear) {
     sb_profile_enter(linear->space->profile, SB_PHASE_SETUP, 0);
-    sb_direct *direct = sb_direct_create(linear->space, &linear->no_direct);
-    linear->direct_cost = direct ? sb_direct_flops(direct) / (FLOPS_PER_ITERATION * linear->space->global_dofs) : NAN;
-    if (!(iterations >= linear->direct_cost)) {
-        sb_direct_destroy(direct);
-        return false;
+    if (!linear->linearized)
+        linear->k->linearize(linear->k, linear->u, linear->load);
+    linear->linearized = true;
+    return linear->k;
+}
+
+static void subtract_product(sb_operator *k, const double *x, double *r) {
+    const double scale = fmax(sb_vector_norm(k->space, x), DBL_MIN);
+    void *src = sb_vector_create(k->space, k->precision);
+    void *dst = sb_vector_create(k->space, k->precision);
+    sb_vector_from_double(k->space, k->precision, 1 / scale, x, src);
+    k->apply(k, &(sb_product){.src = src, .dst = dst});
+    sb_multivector_add(k->space, k->precision, 1, &dst, (double[]){-scale}, r);
+    sb_free_aligned(src);
+    sb_free_aligned(dst);
+}
+
+void sb_linear_subtract_product(sb_linear *linear, const double *x, double *r) {
+    if (linear->k->has_prescribed_columns) {
+        subtract_product(sb_linear_tangent(linear), x, r);
+        return;
     }
-    sb_krylov_destroy(linear->krylov);
-    linear->krylov = NULL;
-    if (!linear->flexible)
-        linear->flexible = sb_flexible_create(linear->space, linear->preconditioner);
-    sb_flexible_use_direct(linear->flexible, direct);
-    linear->direct = true;
+    sb_operator *k = sb_operator_create(linear->space, SB_VARIANT_AUTO, SB_DOUBLE, 1);
+    k->linearize(k, linear->u, linear->load);
+    subtract_product(k, x, r);
+    sb_operator_destroy(k);
+}
+
+bool sb_linear_update(sb_linear *linear, sb_update_depth depth) {
+    sb_profile_enter(linear->space->profile, SB_PHASE_SETUP, 0);
+    linear->linearized |= is_shared(linear);
+    return linear->iterative->update(linear->iterative, linear->u, depth);
+}
+
+bool sb_linear_update_undeformed(sb_linear *linear) {
+    sb_profile_enter(linear->space->profile, SB_PHASE_SETUP, 0);
+    if (is_shared(linear) && !sb_linear_use_double(linear))
+        linear->linearized = false;
+    double *zero = sb_vector_create(linear->space, SB_DOUBLE);
+    const bool definite = linear->iterative->update(linear->iterative, zero, SB_UPDATE_EIGENVALUES);
+    sb_free_aligned(zero);
+    return definite;
+}
+
+bool sb_linear_use_double(sb_linear *linear) {
+    const sb_space *space = linear->space;
+    if (linear->k->precision == SB_DOUBLE && !is_shared(linear))
+        return false;
+    const double bytes = sb_operator_bytes(space->problem, &space->grid, linear->settings.variant, SB_DOUBLE) +
+                         work_bytes(space->problem, &space->grid, PLANNED_RESTART, SB_DOUBLE);
+    if (!has_room(linear, bytes))
+        return false;
+    release_operator(linear);
+    create_operator(linear, SB_DOUBLE);
     return true;
 }
 
-static sb_failure explain_breakdown(sb_linear *linear, sb_cg_outcome outcome) {
-    if (linear->direct)
-        return (sb_failure){
-            .cause = "the tangent is singular to working precision",
-            .remedy = "Check that every part is held, and that no cells or moduli differ by many orders of magnitude",
-        };
-    const char *cause = outcome != SB_CG_TOO_SLOW ? "the tangent is not positive definite"
-                        : linear->krylov          ? "CG does not converge"
-                                                  : "GMRES does not converge";
-    if (!linear->settings.escalate)
-        return (sb_failure){.cause = cause, .remedy = "Let it change to a direct solver, with solve --escalate on"};
-    free(linear->remedy);
-    linear->remedy = sb_format("Take more nodes or a coarser mesh, since %s. Rubber needs formulation = mixed",
-                               linear->no_direct.message);
-    return (sb_failure){.cause = cause, .remedy = linear->remedy};
+void sb_linear_use_direct(sb_linear *linear, sb_direct *direct) {
+    release_operator(linear);
+    linear->direct = direct;
+    linear->method = sb_gmres_solve;
+    create_operator(linear, SB_DOUBLE);
 }
 
-sb_linear_recovery sb_linear_recover(sb_linear *linear, const sb_cg_result *result, double residual,
-                                     sb_failure *failure) {
-    const bool slow = result->outcome == SB_CG_TOO_SLOW;
-    const int cap = linear->settings.max_cg_iterations;
-    if (slow && cap > 0 && result->iterations >= cap) {
-        failure->cause = linear->krylov ? "CG does not converge" : "GMRES does not converge";
-        failure->remedy = "Raise --max-cg-iterations, or leave it out";
-        return SB_LINEAR_FAILED;
+sb_definiteness sb_linear_factor(sb_linear *linear) {
+    sb_operator *k = sb_linear_tangent(linear);
+    k->assemble(k, linear->u, linear->direct->matrix);
+    return sb_factorization_update(linear->direct->factorization, 0);
+}
+
+// With mixed elements the result is *block.
+static sb_preconditioner *preconditioner(const sb_linear *linear, sb_block_preconditioner *block) {
+    sb_preconditioner *inner = linear->direct ? &linear->direct->interface : linear->iterative;
+    *block = sb_block_preconditioner_on(inner, linear->direct);
+    return linear->space->pressure_modes > 0 ? &block->interface : inner;
+}
+
+sb_krylov_result sb_linear_solve(sb_linear *linear, const double *r, double *x, double tolerance, int max_iterations) {
+    const sb_space *space = linear->space;
+    sb_operator *k = sb_linear_tangent(linear);
+    if (linear->method == sb_gmres_solve && linear->restart == 0) {
+        const double longest =
+            sb_gmres_vectors(SB_LONGEST_RESTART) * sb_vector_bytes(space->problem, &space->grid, k->precision);
+        linear->restart = has_room(linear, longest) ? SB_LONGEST_RESTART : PLANNED_RESTART;
     }
-    const bool gained = result->digits > 0.3 || result->residual < residual / 2;
-    const bool converging = slow && !linear->direct && result->iterations >= iteration_limit(linear) &&
-                            (gained || linear->patience < STALLED_AFTER);
-    linear->overrun += result->iterations;
-    if (!converging && precision(linear) != linear->precision) // float may have been at fault
-        return SB_LINEAR_REPEAT;
-    if (sb_linear_escalate(linear, converging ? linear->overrun : INFINITY))
-        return SB_LINEAR_REPEAT;
-    if (converging) {
-        linear->patience = SB_MIN(2 * linear->patience, 1 << 29);
-        return SB_LINEAR_GO_ON;
-    }
-    *failure = explain_breakdown(linear, result->outcome);
-    return SB_LINEAR_FAILED;
+    sb_block_preconditioner block;
+    const sb_krylov system = {
+        .k = k,
+        .m = preconditioner(linear, &block),
+        .tolerance = tolerance,
+        .max_iterations = max_iterations,
+        .restart = linear->restart,
+        .work = linear->work,
+    };
+    return linear->method(&system, r, x);
 }
 
-bool sb_linear_is_direct(const sb_linear *linear) {
-    return linear->direct;
-}
-
-void sb_linear_distrust(sb_linear *linear) {
-    linear->preconditioner->usable = false;
-    if (linear->krylov)
-        sb_krylov_use_double(linear->krylov);
-    else
-        sb_flexible_use_double(linear->flexible);
-}
-
-int sb_linear_updates(const sb_linear *linear) {
-    return linear->preconditioner->updates;
-}
-
-int sb_linear_factorizations(const sb_linear *linear) {
-    return linear->flexible ? sb_flexible_factorizations(linear->flexible) : 0;
-}
-
-int sb_linear_describe(const sb_linear *linear, sb_level_info levels[SB_MAX_LEVELS], const char **coarse_solver) {
-    return sb_preconditioner_describe(linear->preconditioner, levels, coarse_solver);
+sb_krylov_result sb_linear_precondition(sb_linear *linear, const double *r, double *x) {
+    sb_block_preconditioner block;
+    double *product = sb_vector_create(linear->space, SB_DOUBLE);
+    sb_precondition_and_apply(preconditioner(linear, &block), sb_linear_tangent(linear), r, x, product);
+    sb_free_aligned(product);
+    return (sb_krylov_result){
+        .outcome = SB_KRYLOV_NEGATIVE_CURVATURE,
+        .iterations = 1,
+        .curvature = sb_krylov_curvature(linear->space, x, r),
+    };
 }

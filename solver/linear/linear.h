@@ -1,66 +1,62 @@
-// The linear solver within Newton, and what it turns to when it makes too little headway:
-//
-//     CG, or GMRES where the tangent asks for it -> the same with twice the patience -> a direct solve -> failure
-//
-// Its vectors are those of solver/operator/unknowns.h.
+// The linear system within Newton: an operator, a preconditioner and a Krylov method, put together. It does what it is
+// told, and policy.h decides what to tell it.
 #pragma once
 
-#include "solver/linear/krylov.h"
+#include "solver/linear/krylov/krylov.h"
+#include "solver/linear/preconditioners/direct.h"
 
-typedef struct sb_linear sb_linear;
-
-// Why a solve failed, and what its user can do about it. Both are NULL if it did not fail.
 typedef struct {
-    const char *cause, *remedy;
-    bool of_the_load; // and not of the settings or the machine
-} sb_failure;
+    const sb_space *space;
+    sb_settings settings;         // with the variants that `auto` chose
+    sb_preconditioner *iterative; // the one that the settings name
+    sb_direct *direct;            // in its place, or NULL
+    sb_krylov_method *method;
+    int restart;
+    sb_operator *k; // its own, or the preconditioner's
+    const double *u;
+    double load;
+    bool linearized; // k belongs to u and the load
+    void *work[2 * SB_LONGEST_RESTART + 1];
+} sb_linear;
 
-// Whether the tangent variant can run the problem's materials, and this build has the degree of each multigrid level.
-bool sb_linear_check(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, sb_error *error);
+// Whether this build can solve the problem with these settings, on that many ranks.
+bool sb_linear_check(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, int ranks,
+                     sb_error *error);
 
-// CG needs a tangent that is symmetric and has no pressure among its unknowns.
-bool sb_linear_needs_gmres(const sb_problem *problem);
+// The bytes that it starts with, over all ranks. It takes more only where sb_team_has_room allows.
+double sb_linear_bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings);
 
 sb_linear *sb_linear_create(const sb_space *space, const sb_settings *settings);
 void sb_linear_destroy(sb_linear *linear);
 
-// The fraction of the full load for the linearisations that follow. It matters only to a pressure, and is 1 at first.
-void sb_linear_set_load(sb_linear *linear, double load);
+// "CG" or "GMRES"
+const char *sb_linear_method_name(const sb_linear *linear);
 
-// The tangent becomes K(u). The ghosts of u must be up to date, and u must stay as it is until the solve.
-void sb_linear_linearize(sb_linear *linear, const double *u);
+// The tangent becomes K(u, load). The ghosts of u must be up to date, and u must stay as it is until the solve.
+void sb_linear_linearize(sb_linear *linear, const double *u, double load);
+
+// That tangent, which is linearised when it is first asked for.
+sb_operator *sb_linear_tangent(sb_linear *linear);
 
 // r -= K x in the free components, where x may have prescribed ones.
-void sb_linear_subtract_product(sb_linear *linear, double *x, double *r);
+void sb_linear_subtract_product(sb_linear *linear, const double *x, double *r);
 
-// Builds the preconditioner now, where the solve would otherwise. False if that fails.
-bool sb_linear_prepare(sb_linear *linear);
+// These make the iterative preconditioner that of u, or that of the undeformed body. False if the tangent is not
+// positive definite there.
+bool sb_linear_update(sb_linear *linear, sb_update_depth depth);
+bool sb_linear_update_undeformed(sb_linear *linear);
 
-// As sb_krylov_solve or sb_flexible_solve, until its patience or the user's cap ends it. It never changes the solver.
-sb_cg_result sb_linear_solve(sb_linear *linear, double *r, double *x, double tolerance);
+// Changes to a tangent of its own, in double, if it has none yet and one fits. Returns whether it did.
+bool sb_linear_use_double(sb_linear *linear);
 
-typedef enum {
-    SB_LINEAR_GO_ON,  // x is a step forward, and the next solve has more patience
-    SB_LINEAR_REPEAT, // x is of no use, and the solver has changed
-    SB_LINEAR_FAILED,
-} sb_linear_recovery;
+// Changes to GMRES on that factorization, which it takes over.
+void sb_linear_use_direct(sb_linear *linear, sb_direct *direct);
 
-// Decides what follows a solve that did not converge from a residual of that norm.
-sb_linear_recovery sb_linear_recover(sb_linear *linear, const sb_cg_result *result, double residual,
-                                     sb_failure *failure);
+// Assembles K for the direct solver, and factors it.
+sb_definiteness sb_linear_factor(sb_linear *linear);
 
-// Changes to the direct solver if the settings allow it, it fits, and a factorization costs no more than the
-// `iterations` that were just spent in vain. Returns whether it did so now. The next call must be a linearisation.
-bool sb_linear_escalate(sb_linear *linear, double iterations);
+// Solves K x = r, until the norm of the residual is below `tolerance`.
+sb_krylov_result sb_linear_solve(sb_linear *linear, const double *r, double *x, double tolerance, int max_iterations);
 
-bool sb_linear_is_direct(const sb_linear *linear);
-
-// Makes the next solve renew the preconditioner, which may stem from an iterate that went astray.
-void sb_linear_distrust(sb_linear *linear);
-
-// So far: of the preconditioner, and by the direct solver.
-int sb_linear_updates(const sb_linear *linear);
-int sb_linear_factorizations(const sb_linear *linear);
-
-// As sb_multigrid_describe. An algebraic solver has one level.
-int sb_linear_describe(const sb_linear *linear, sb_level_info levels[SB_MAX_LEVELS], const char **coarse_solver);
+// x = M^-1 r, as a solve of one iteration that reports negative curvature. K must be in double.
+sb_krylov_result sb_linear_precondition(sb_linear *linear, const double *r, double *x);

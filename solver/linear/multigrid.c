@@ -1,7 +1,6 @@
 #include "solver/linear/multigrid.h"
 
 #include "solver/linear/algebraic.h"
-#include "solver/linear/hierarchy.h"
 #include "solver/linear/petsc_matrix.h"
 #include "solver/linear/redistribution.h"
 #include "solver/linear/transfer.h"
@@ -33,10 +32,33 @@ struct sb_multigrid {
     double *coarse_b, *coarse_x;
 };
 
+static sb_algebraic_method coarse_method(sb_coarse_solver solver) {
+    return solver == SB_COARSE_DIRECT ? SB_ALGEBRAIC_DIRECT : SB_ALGEBRAIC_GAMG;
+}
+
+double sb_multigrid_bytes(const sb_problem *problem, const sb_settings *settings, const sb_hierarchy *hierarchy) {
+    const sb_precision precision = settings->level_precision;
+    const sb_variant variant =
+        sb_variant_resolve(sb_settings_level_variant(settings), problem, hierarchy->grids[0].degree);
+    double bytes = 0;
+    for (int l = 0; l < hierarchy->n_levels; l++) {
+        const sb_grid *grid = &hierarchy->grids[l];
+        const double vector = sb_grid_dofs(grid) * (double)sb_real_bytes(precision);
+        bytes += vector; // x
+        if (l > 0)       // b, and during an update the displacement
+            bytes +=
+                sb_space_bytes(grid) + sb_transfer_bytes(grid - 1, grid) + vector + sb_grid_dofs(grid) * sizeof(double);
+        if (l + 1 == hierarchy->n_levels && hierarchy->coarse_solver != SB_COARSE_CHEBYSHEV)
+            bytes += sb_matrix_bytes(grid) + sb_algebraic_bytes(grid, coarse_method(hierarchy->coarse_solver));
+        else
+            bytes += sb_tangent_bytes(problem, grid, variant, precision) + sb_smoother_bytes(grid, precision);
+    }
+    return bytes;
+}
+
 static void create_coarse_solver(sb_multigrid *mg, const sb_space *space) {
-    const bool direct = mg->coarse_solver == SB_COARSE_DIRECT;
     mg->matrix = sb_level_matrix_create(space);
-    mg->algebraic = sb_algebraic_create(mg->matrix, direct ? SB_ALGEBRAIC_DIRECT : SB_ALGEBRAIC_GAMG, 0);
+    mg->algebraic = sb_algebraic_create(mg->matrix, coarse_method(mg->coarse_solver), 0);
     mg->coarse_b = sb_vector_create(space, SB_DOUBLE);
     mg->coarse_x = sb_vector_create(space, SB_DOUBLE);
 }

@@ -142,3 +142,35 @@ void sb_petsc_matrix_fill(const sb_matrix *matrix, Mat mat) {
     free(columns);
     sb_free_aligned(numbers);
 }
+
+Vec sb_petsc_view_create(const sb_space *space) {
+    const PetscInt n = space->n_owned * space->dim;
+    Vec view;
+    if (space->team->ranks == 1)
+        SB_PETSC(VecCreateSeqWithArray(space->team->comm, space->dim, n, NULL, &view));
+    else
+        SB_PETSC(VecCreateMPIWithArray(space->team->comm, space->dim, n, PETSC_DETERMINE, NULL, &view));
+    return view;
+}
+
+sb_lent_options sb_petsc_lend_options(const char *options) {
+    sb_lent_options lent = {.words = sb_format("%s", options)};
+    for (char *rest = lent.words; rest;) {
+        const char *name = strsep(&rest, " ");
+        const char *value = strsep(&rest, " ");
+        PetscBool present;
+        SB_PETSC(PetscOptionsHasName(NULL, NULL, name, &present));
+        if (present)
+            continue;
+        SB_PETSC(PetscOptionsSetValue(NULL, name, value));
+        SB_APPEND(lent.names, lent.count, name);
+    }
+    return lent;
+}
+
+void sb_petsc_withdraw_options(sb_lent_options *lent) {
+    for (int i = 0; i < lent->count; i++)
+        SB_PETSC(PetscOptionsClearValue(NULL, lent->names[i]));
+    free(lent->names);
+    free(lent->words);
+}

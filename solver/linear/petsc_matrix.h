@@ -21,3 +21,18 @@ void sb_petsc_check(PetscErrorCode code, const char *call);
 // Collective. `type` is MATAIJ or MATBAIJ.
 Mat sb_petsc_matrix_create(const sb_matrix *matrix, MatType type);
 void sb_petsc_matrix_fill(const sb_matrix *matrix, Mat mat);
+
+// A Vec of the space's owned DoFs without an array of its own, for VecPlaceArray.
+Vec sb_petsc_view_create(const sb_space *space);
+
+// PETSc's solvers read their settings from one database for the whole process. Ours stand in it only while a solver is
+// set up, and only where the user has given none, so that no other solver meets them.
+typedef struct {
+    char *words;
+    int count;
+    const char **names; // of those that were put in
+} sb_lent_options;
+
+// `options` has names and values by turns, between single spaces.
+sb_lent_options sb_petsc_lend_options(const char *options);
+void sb_petsc_withdraw_options(sb_lent_options *lent);

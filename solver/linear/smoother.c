@@ -17,6 +17,11 @@ static double inverse_vectors(const sb_space *space) {
     return (space->dim + 1) / 2.;
 }
 
+// Two work vectors, and the inverse blocks.
+double sb_smoother_bytes(const sb_grid *grid, sb_precision precision) {
+    return (2 + (grid->mesh->dim + 1) / 2.) * sb_grid_dofs(grid) * (double)sb_real_bytes(precision);
+}
+
 sb_smoother *sb_smoother_create(sb_tangent *tangent, bool pointwise) {
     const sb_space *space = tangent->space;
     sb_smoother *smoother = sb_alloc(1, sizeof *smoother);

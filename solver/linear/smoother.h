@@ -15,6 +15,9 @@ typedef struct {
     double low, high;
 } sb_smoother;
 
+// Over all ranks, without the tangent.
+double sb_smoother_bytes(const sb_grid *grid, sb_precision precision);
+
 sb_smoother *sb_smoother_create(sb_tangent *tangent, bool pointwise);
 void sb_smoother_destroy(sb_smoother *smoother);
 

@@ -154,6 +154,13 @@ static void build_patches(sb_transfer *transfer, int thread, bool *claimed) {
     free(families);
 }
 
+// Each fine node once with its place, and each coarse cell's nodes.
+double sb_transfer_bytes(const sb_grid *fine, const sb_grid *coarse) {
+    const int cell_nodes = sb_power(coarse->degree + 1, coarse->mesh->dim);
+    return sb_grid_nodes(fine) * (sizeof(sb_index) + sizeof(uint16_t)) +
+           sb_grid_cells(coarse) * (cell_nodes + 1) * sizeof(sb_index);
+}
+
 sb_transfer *sb_transfer_create(const sb_space *fine, const sb_space *coarse) {
     sb_transfer *transfer = sb_alloc(1, sizeof *transfer);
     transfer->fine = fine;

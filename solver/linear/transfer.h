@@ -5,6 +5,9 @@
 
 typedef struct sb_transfer sb_transfer;
 
+// Over all ranks.
+double sb_transfer_bytes(const sb_grid *fine, const sb_grid *coarse);
+
 // `coarse` must have been created with `fine` as its finer space.
 sb_transfer *sb_transfer_create(const sb_space *fine, const sb_space *coarse);
 void sb_transfer_destroy(sb_transfer *transfer);

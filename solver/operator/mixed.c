@@ -62,6 +62,11 @@ double *sb_mixed_mean_pressures(const sb_space *space, const double *u) {
     return pressures;
 }
 
+double sb_mixed_tangent_bytes(const sb_grid *grid, sb_precision precision) {
+    const sb_mixed_tangent_kernel *kernel = sb_mixed_tangent_kernel_find(grid->mesh->dim, grid->degree, precision);
+    return kernel ? sb_grid_cells(grid) * (double)kernel->batch_bytes / sb_lanes(precision) : 0;
+}
+
 sb_mixed_tangent *sb_mixed_tangent_create(const sb_space *space, sb_precision precision) {
     sb_mixed_tangent *tangent = sb_alloc(1, sizeof *tangent);
     tangent->space = space;

@@ -20,6 +20,9 @@ typedef struct {
     void *cache;
 } sb_mixed_tangent;
 
+// Over all ranks.
+double sb_mixed_tangent_bytes(const sb_grid *grid, sb_precision precision);
+
 sb_mixed_tangent *sb_mixed_tangent_create(const sb_space *space, sb_precision precision);
 void sb_mixed_tangent_destroy(sb_mixed_tangent *tangent);
 

@@ -1,11 +1,10 @@
-#include "solver/linear/gmres.h"
-
 #include <math.h>
 
+#include "solver/linear/krylov/krylov.h"
 #include "solver/space/multivector.h"
 #include "solver/space/vector.h"
 
-enum { M = SB_GMRES_RESTART };
+enum { M = SB_LONGEST_RESTART };
 
 // The least-squares problem of one cycle, min |e_1 - H y|, with H made triangular by Givens rotations.
 typedef struct {
@@ -47,24 +46,32 @@ static void back_substitute(const least_squares *ls, double scale, double y[M]) 
     }
 }
 
-static void *vector_at(const sb_gmres *gmres, void **slot) {
+// The bases V and Z = M^-1 V.
+typedef struct {
+    const sb_krylov *system;
+    const sb_space *space;
+    sb_precision precision;
+    void **v, **z;
+} bases;
+
+static void *vector_at(const bases *gmres, void **slot) {
     if (!*slot)
         *slot = sb_vector_create(gmres->space, gmres->precision);
     return *slot;
 }
 
-static void normalize(const sb_gmres *gmres, double norm, void *v) {
+static void normalize(const bases *gmres, double norm, void *v) {
     if (norm > 0)
         sb_multivector_combine(gmres->space, gmres->precision, 0, NULL, NULL, 1 / norm, v);
 }
 
 // One step of Arnoldi's process, by classical Gram-Schmidt, which passes over the basis twice and sums once.
-static bool extend(sb_gmres *gmres, least_squares *ls) {
+static bool extend(bases *gmres, least_squares *ls) {
     const sb_space *space = gmres->space;
     const int n = ls->n;
     double *column = ls->columns[n];
     void *w = vector_at(gmres, &gmres->v[n + 1]);
-    gmres->step(gmres->context, gmres->v[n], vector_at(gmres, &gmres->z[n]), w);
+    sb_precondition_and_apply(gmres->system->m, gmres->system->k, gmres->v[n], vector_at(gmres, &gmres->z[n]), w);
     sb_profile_enter(space->profile, SB_PHASE_DOT, 0);
     sb_multivector_dots(space, gmres->precision, n + 1, gmres->v, w, column);
     double weights[M];
@@ -76,7 +83,7 @@ static bool extend(sb_gmres *gmres, least_squares *ls) {
 }
 
 // v_0 = the cycle's residual, V (e_1 - H y), which holds however much orthogonality V has lost. Returns its norm.
-static double form_residual(sb_gmres *gmres, const least_squares *ls) {
+static double form_residual(bases *gmres, const least_squares *ls) {
     double weights[M + 1] = {0};
     weights[ls->n] = ls->rhs[ls->n];
     for (int i = ls->n - 1; i >= 0; i--)
@@ -85,25 +92,38 @@ static double form_residual(sb_gmres *gmres, const least_squares *ls) {
                                   gmres->v[0]);
 }
 
-sb_cg_result sb_gmres_solve(sb_gmres *gmres, const double *r, double *x, double tolerance, int max_iterations) {
-    const sb_space *space = gmres->space;
+double sb_krylov_curvature(const sb_space *space, const double *x, const double *r) {
+    return sb_vector_field_dot(space, SB_DISPLACEMENT, x, r) - sb_vector_field_dot(space, SB_PRESSURE, x, r);
+}
+
+sb_krylov_result sb_gmres_solve(const sb_krylov *system, const double *r, double *x) {
+    const sb_space *space = system->k->space;
+    const double tolerance = system->tolerance;
+    bases *gmres = &(bases){
+        .system = system,
+        .space = space,
+        .precision = system->k->precision,
+        .v = system->work,
+        .z = system->work + system->restart + 1,
+    };
     // Classical Gram-Schmidt loses orthogonality as the square of the gain, so a cycle ends at half of the digits.
     const double deepest = gmres->precision == SB_FLOAT ? 3e-4 : 1e-7;
     sb_profile_enter(space->profile, SB_PHASE_DOT, 0);
+    sb_vector_zero(space, SB_DOUBLE, x);
     const double initial = sb_vector_norm(space, r);
-    sb_cg_result result = {.residual = initial};
+    sb_krylov_result result = {.residual = initial};
     if (initial > tolerance)
         sb_vector_from_double(space, gmres->precision, 1 / initial, r, vector_at(gmres, &gmres->v[0]));
-    while (result.outcome == SB_CG_CONVERGED && result.residual > tolerance) {
+    while (result.outcome == SB_KRYLOV_CONVERGED && result.residual > tolerance) {
         const double target = fmax(deepest, tolerance / result.residual);
         least_squares ls = {.rhs = {1}};
-        while (result.outcome == SB_CG_CONVERGED && ls.n < M && fabs(ls.rhs[ls.n]) > target) {
-            if (result.iterations == max_iterations)
-                result.outcome = SB_CG_TOO_SLOW;
+        while (result.outcome == SB_KRYLOV_CONVERGED && ls.n < system->restart && fabs(ls.rhs[ls.n]) > target) {
+            if (result.iterations >= system->max_iterations)
+                result.outcome = SB_KRYLOV_TOO_SLOW;
             else if (extend(gmres, &ls))
                 result.iterations++;
             else
-                result.outcome = SB_CG_BAD_PRECONDITIONER;
+                result.outcome = SB_KRYLOV_BAD_PRECONDITIONER;
         }
         double y[M];
         back_substitute(&ls, result.residual, y);
@@ -112,19 +132,10 @@ sb_cg_result sb_gmres_solve(sb_gmres *gmres, const double *r, double *x, double 
         normalize(gmres, gain, gmres->v[0]);
         result.residual *= gain;
         result.digits = log10(initial / result.residual);
-        if (result.outcome == SB_CG_CONVERGED && result.residual > tolerance && ls.n == M && gain > 0.98)
-            result.outcome = SB_CG_TOO_SLOW;
+        if (result.outcome == SB_KRYLOV_CONVERGED && result.residual > tolerance && ls.n == system->restart &&
+            gain > 0.98)
+            result.outcome = SB_KRYLOV_TOO_SLOW;
     }
+    result.curvature = sb_krylov_curvature(space, x, r);
     return result;
-}
-
-void sb_gmres_clear(sb_gmres *gmres) {
-    for (int i = 0; i <= M; i++) {
-        sb_free_aligned(gmres->v[i]);
-        gmres->v[i] = NULL;
-    }
-    for (int i = 0; i < M; i++) {
-        sb_free_aligned(gmres->z[i]);
-        gmres->z[i] = NULL;
-    }
 }

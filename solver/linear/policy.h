@@ -1,0 +1,86 @@
+// The one place that decides the linear solver's precision, when its preconditioner is renewed, and when it gives way
+// to the direct solver. policy.c has the table of troubles and their remedies.
+//
+// Costs are counted in iterations and flops. Seconds would be more exact, but would let the machine steer the solver.
+#pragma once
+
+#include "solver/linear/drift.h"
+#include "solver/linear/linear.h"
+
+// Why a solve failed, and what its user can do about it. Both are NULL if it did not fail.
+typedef struct {
+    const char *cause, *remedy;
+    enum {
+        SB_BLAME_SETTINGS, // or the machine: a shorter load step would fail too
+        SB_BLAME_STATE,    // the tangent at this displacement, which a shorter step may avoid
+        SB_BLAME_STEP,     // its length
+        SB_BLAME_LOAD,     // the body may not bear it
+    } blame;
+} sb_failure;
+
+typedef enum {
+    SB_OUTDATED_PRECONDITIONER,
+    SB_BREAKDOWN,
+    SB_STAGNATION,
+    SB_ITERATION_LIMIT,
+    SB_INDEFINITE_TANGENT,
+    SB_TOO_FEW_DIGITS,
+    SB_SLOW_NEWTON,
+    SB_STALLED_NEWTON,
+    SB_FAILED_STEP,
+} sb_trouble;
+
+// How the iterative preconditioner stands to the present tangent.
+typedef enum {
+    SB_UNUSABLE,
+    SB_OLD,           // it is of an earlier displacement
+    SB_NEW_OPERATORS, // with old eigenvalues
+    SB_NEW,
+    SB_UNDEFORMED, // the present tangent is indefinite on some level
+} sb_age;
+
+typedef struct {
+    int solves, iterations, updates, factorizations;
+    const char *escalation; // why the direct solver took over, or NULL
+} sb_linear_work;
+
+typedef struct {
+    sb_linear *linear;
+    sb_linear_work work; // so far
+    // Optional: called when the direct solver takes over.
+    void (*on_escalation)(void *context, const char *reason);
+    void *context;
+
+    sb_age age;
+    bool was_undeformed;   // at the last update
+    sb_drift *drift;       // since then
+    double diagonal_drift; // from the last update of the diagonals until then
+    double best_rate;      // the fewest iterations for a digit since the last update
+
+    int iteration_limit;
+    double overrun;     // the iterations of the solves that reached it
+    double direct_cost; // of a factorization, in iterations; 0 until it is known, and NaN if it does not fit
+    sb_error no_direct; // why it does not
+    char *remedy;       // the text of the last failure
+} sb_policy;
+
+sb_policy *sb_policy_create(const sb_space *space, const sb_settings *settings);
+void sb_policy_destroy(sb_policy *policy);
+
+// After sb_linear_linearize: renews the preconditioner unless the old one will do. False if there is no usable one.
+bool sb_policy_prepare(sb_policy *policy);
+
+// Then solves K x = r, where r has that norm, and remedies the trouble that it meets. Short of a failure, the outcome
+// is:
+//
+//     converged
+//     negative curvature, under inexact Newton: x leads to a lower energy
+//     too slow, unless `must_converge`: x is a step forward, and the next solve gets more iterations
+//
+// The result counts the iterations of all attempts. A failure's texts last until the next call.
+sb_failure sb_policy_solve(sb_policy *policy, const double *r, double norm, double *x, double tolerance,
+                           bool must_converge, sb_krylov_result *result);
+
+// Applies the trouble's first remedy that is at hand, and returns whether there was one. `lost` counts the linear
+// iterations that the trouble has cost.
+bool sb_policy_remedy(sb_policy *policy, sb_trouble trouble, double lost);
