@@ -8,7 +8,8 @@
 
 #include <math.h>
 
-#define SB_ECM_OVERLAP 2.0 // k
+// k: one value for all kernels, from the products of all variants and degrees on Zen 5. See docs/explain.md.
+#define SB_ECM_OVERLAP 1.5
 
 // A server with all its cores busy: its cores, the bytes per second that one core gets, and its level 2 and share of
 // level 3.

@@ -4,6 +4,7 @@
 CROSS_SIMD ?= neon sve256 sve512
 CROSS_DEGREES ?= 2
 CROSS_CC ?= aarch64-linux-gnu-gcc
+CROSS_OBJDUMP ?= aarch64-linux-gnu-objdump
 
 # SIMD=sse2 is for an x86 host itself.
 cross_cc = $(if $(filter sse2,$(1)),$(CC),$(CROSS_CC))
@@ -14,9 +15,16 @@ QEMU_sve512 := qemu-aarch64 -cpu a64fx
 
 CROSS_SOURCES := $(ONCE) \
     $(wildcard tests/kernels/*.c base/error.c base/map.c base/memory.c base/subnormals.c base/text.c roofline/machine/microkernels.c \
+        harness/process.c harness/trace/*.c \
         solver/mesh/readers/number.c $(addprefix solver/problem/,energy.c expression.c formula.c keys.c material.c rest_state.c))
 cross_flags = -std=gnu11 -fopenmp-simd $(OPT) $(ARCH_$(1)) -ffp-contract=fast -fno-math-errno -ffunction-sections \
     $(filter-out -Wno-pass-failed,$(WARNINGS)) $(if $(findstring clang,$(call cross_cc,$(1))),-Wno-pass-failed) -D_GNU_SOURCE -I.
+
+# QEMU has no ptrace, so it logs each instruction of one product, and the program then counts from that log. The variable
+# that makes it log single instructions was renamed in version 8.1.
+count_under_qemu = cd build/kernels-$(1) && \
+    QEMU_SINGLESTEP=1 QEMU_ONE_INSN_PER_TB=1 $(QEMU_$(1)) -d exec,nochain -D steps.log ./kernel-tests --product && \
+    OBJDUMP=$(CROSS_OBJDUMP) $(QEMU_$(1)) ./kernel-tests --count steps.log && rm steps.log
 
 # $(1): the SIMD, $(2): the folder within its own and a slash, $(3): its macros, $(4): its sources
 define cross_objects
@@ -39,6 +47,7 @@ build/kernels-$(1)/kernel-tests: $(CROSS_OBJECTS_$(1)) build/kernels-$(1)/link
 .PHONY: test-simd-$(1)
 test-simd-$(1): build/kernels-$(1)/kernel-tests
 	$(QUIET)$(QEMU_$(1)) $$< $(CROSS_DEGREES)
+	$(if $(and $(QEMU_$(1)),$(filter 2,$(CROSS_DEGREES))),$(QUIET)$(call count_under_qemu,$(1)))
 
 -include $(wildcard $(CROSS_OBJECTS_$(1):.o=.d))
 endef

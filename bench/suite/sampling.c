@@ -41,8 +41,10 @@ void sb_sampling_repeat(const sb_sampling *sampling, const sb_benchmark *b, void
     enum { PASSES = 31 }; // about a millisecond
     if (!sampling || !b->family->sample)
         return;
-    const double cell_seconds = sb_sample_seconds(sb_world(), b->family->sample(state), PASSES);
-    sb_json_set_number(entry, "seconds_in_core", cell_seconds * most_cells(fixture->space));
+    const double cells = most_cells(fixture->space);
+    const sb_cell_seconds seconds = sb_sample_seconds(sb_world(), b->family->sample(state), PASSES);
+    sb_json_set_number(entry, "seconds_in_core", cells * seconds.mean);
+    sb_json_set_number(entry, "seconds_in_slowest_core", cells * seconds.slowest);
     sb_json_set_number(entry, "seconds_halo", sb_sum(halo_seconds) / sb_ranks());
 }
 

@@ -64,7 +64,7 @@ static void count_computation(const line *l, sb_code_traits traits, sb_counts *c
 static int accesses_of(const line *l, sb_code_traits traits) {
     if (strchr(l->address, '.'))
         return lanes_of(l->first, traits);
-    if (sb_ends_with(l->mnemonic, "p"))
+    if (sb_mnemonic_begins(l->mnemonic, "ldp ldnp stp stnp"))
         return 2;
     const char *list_end = strchr(l->operands, '}');
     if (!list_end)

@@ -19,28 +19,28 @@ bool sb_trace_count(const sb_visits *visits, const sb_instruction_set *set, sb_c
     return ok;
 }
 
-// Steps in the way that this CPU allows, and says what its instructions are.
-static bool step(sb_traced_function *function, void *context, sb_visits *visits, sb_instruction_set *set,
-                 sb_error *error) {
+sb_instruction_set sb_instruction_set_here(void) {
     const char *given = getenv("OBJDUMP");
     const char *objdump = given && *given ? given : "objdump";
 #if defined(__x86_64__)
-    *set = sb_instruction_set_x86(objdump);
-    return sb_step_by_trap_flag(function, context, visits, error);
+    return sb_instruction_set_x86(objdump);
 #elif defined(__aarch64__)
-    *set = sb_instruction_set_arm(objdump, SB_MAX(prctl(PR_SVE_GET_VL), 0) & PR_SVE_VL_LEN_MASK);
-    return sb_step_by_ptrace(function, context, visits, error);
+    const int length = prctl(PR_SVE_GET_VL); // negative without SVE
+    return sb_instruction_set_arm(objdump, length < 0 ? 0 : length & PR_SVE_VL_LEN_MASK);
 #else
-    (void)function, (void)context, (void)visits, (void)set, (void)objdump;
-    return SB_FAIL(error, "only the instructions of x86-64 and AArch64 are known");
+    return (sb_instruction_set){.objdump = objdump};
 #endif
 }
 
 bool sb_trace(sb_traced_function *function, void *context, sb_counts *counts, sb_error *error) {
+    const sb_instruction_set set = sb_instruction_set_here();
+    if (!set.count)
+        return SB_FAIL(error, "only the instructions of x86-64 and AArch64 are known");
     function(context); // the first call of a library's function would run the dynamic linker too
     sb_visits visits = {0};
-    sb_instruction_set set;
-    const bool ok = step(function, context, &visits, &set, error) && sb_trace_count(&visits, &set, counts, error);
+    const bool stepped = set.count == sb_instruction_x86 ? sb_step_by_trap_flag(function, context, &visits, error)
+                                                         : sb_step_by_ptrace(function, context, &visits, error);
+    const bool ok = stepped && sb_trace_count(&visits, &set, counts, error);
     free(visits.items);
     return ok;
 }

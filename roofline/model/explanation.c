@@ -40,9 +40,7 @@ static double instructions_for(sb_unit unit, const sb_counts *counts) {
 // The part of the time in the core that the arithmetic needs by itself: that of its busiest unit. Without counts it is
 // that of the modelled flops at the peak, which is lower, since not all flops are fused.
 static double arithmetic_part(const sb_explanation *e, sb_roofs roofs, sb_work work) {
-    double part = NAN;
-    for (sb_unit unit = SB_UNIT_FUSED; unit <= SB_UNIT_DIVIDES; unit++)
-        part = fmax(part, e->busy[unit]);
+    double part = e->busy[sb_explanation_busiest(e, SB_UNIT_FUSED, SB_UNIT_DIVIDES)];
     if (isnan(part))
         part = work.flops / sb_json_number(roofs.machine, work.in_float ? "peak_flops_float" : "peak_flops") /
                e->times.core;
@@ -72,7 +70,9 @@ sb_explanation sb_explain(sb_roofs roofs, const sb_record *record, double core_s
                   .halo = fmax(sb_record_counter(record, "seconds_halo_alone"), 0)},
         .per_dof = counts_per_dof(record),
     };
-    e.predicted = sb_ecm_seconds(e.times);
+    // The slowest core sets the pace. In the shares, the others' wait for it is part of the halo's.
+    const double slowest_core = fmax(e.times.core, sb_record_median(record, "seconds_in_slowest_core"));
+    e.predicted = sb_ecm_seconds((sb_ecm){.core = slowest_core, .data = e.times.data, .halo = e.times.halo});
     e.full_node = sb_ecm_seconds(
         (sb_ecm){.core = e.times.core, .data = sb_work_full_node_data_seconds(roofs, work), .halo = e.times.halo});
     e.beats_bound = noise * e.seconds < e.times.core || sb_work_bound(roofs, work, e.seconds).share > 1.005;
@@ -90,6 +90,14 @@ sb_explanation sb_explain(sb_roofs roofs, const sb_record *record, double core_s
     if (!isnan(e.shares[SB_SHARE_ARITHMETIC]))
         e.limiter = sb_limiter_of(&e);
     return e;
+}
+
+sb_unit sb_explanation_busiest(const sb_explanation *e, sb_unit first, sb_unit last) {
+    sb_unit unit = first;
+    for (sb_unit other = first; other <= last; other++)
+        if (e->busy[other] > e->busy[unit])
+            unit = other;
+    return unit;
 }
 
 double sb_explanation_rate(const sb_explanation *e) {

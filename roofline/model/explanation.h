@@ -36,6 +36,9 @@ typedef struct {
 // The record may be NULL. `core_seconds` is for a record without a time in the core of its own, and may be NaN.
 sb_explanation sb_explain(sb_roofs roofs, const sb_record *record, double core_seconds);
 
+// Among the units from `first` to `last`.
+sb_unit sb_explanation_busiest(const sb_explanation *e, sb_unit first, sb_unit last);
+
 // DoFs per second: predicted here, and on a full node of that many cores.
 double sb_explanation_rate(const sb_explanation *e);
 double sb_explanation_full_node_rate(const sb_explanation *e, double cores_here, double cores_there);

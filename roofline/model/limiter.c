@@ -1,31 +1,39 @@
 #include "roofline/model/limiter.h"
 
-// clang-format off
-static const sb_limiter
-    ARITHMETIC = {"arithmetic", "Do fewer flops, or cache more and recompute less."},
-    MULTIPLIES = {"multiplies", "Do fewer multiplications: fuse those that add nothing, or cache more and recompute less."},
-    ADDS = {"adds", "Do fewer additions, or fuse them into multiplications."},
-    DIVIDES = {"divides", "Cache the quotients and roots, or multiply by a reciprocal."},
-    OTHER = {"other instructions", "Most of the core's time is not arithmetic; COUNTERS=trace says what it is."},
-    SHUFFLES = {"shuffles", "Transpose less between the vectors and the lanes, or store the nodes lane by lane."},
-    LOADS = {"loads", "Use each loaded value more often: merge sweeps, and keep a line or a layer in registers."},
-    STORES = {"stores", "Write fewer intermediate values: merge sweeps, and add to the nodes in whole vectors."},
-    SPILLS = {"spills", "Keep fewer values alive at once: unroll less, or split the loop."},
-    INSTRUCTIONS = {"instruction issue", "Execute fewer instructions: indices, addresses, copies and loop control."},
-    STALLS = {"stalls in the core", "No unit is busy for half of the time. Keep a batch within the level-1 cache, and "
-                                    "interleave chains that do not depend on each other."},
-    BANDWIDTH = {"memory bandwidth", "Move fewer bytes: take a variant that caches less, or float."},
-    LATENCY = {"memory latency", "The data comes later than its bytes explain: prefetch it, or visit it in order."},
-    HALO = {"halo", "Give each core more DoFs, or see whether one core is slower and makes the others wait."};
-// clang-format on
-
-static sb_unit busiest(const sb_explanation *e, sb_unit first, sb_unit last) {
-    sb_unit unit = first;
-    for (sb_unit other = first; other <= last; other++)
-        if (e->busy[other] > e->busy[unit])
-            unit = other;
-    return unit;
-}
+static const sb_limiter ARITHMETIC = {.name = "arithmetic",
+                                      .remedy = "Do fewer flops, or cache more and recompute less."};
+static const sb_limiter MULTIPLIES = {
+    .name = "multiplies",
+    .remedy = "Do fewer multiplications: fuse those that add nothing, or cache more and recompute less."};
+static const sb_limiter ADDS = {.name = "adds", .remedy = "Do fewer additions, or fuse them into multiplications."};
+static const sb_limiter DIVIDES = {.name = "divides",
+                                   .remedy = "Cache the quotients and roots, or multiply by a reciprocal."};
+static const sb_limiter OTHER = {.name = "other instructions",
+                                 .remedy =
+                                     "Most of the core's time is not arithmetic; COUNTERS=trace says what it is."};
+static const sb_limiter SHUFFLES = {
+    .name = "shuffles", .remedy = "Transpose less between the vectors and the lanes, or store the nodes lane by lane."};
+static const sb_limiter LOADS = {
+    .name = "loads",
+    .remedy = "Use each loaded value more often: merge sweeps, and keep a line or a layer in registers."};
+static const sb_limiter STORES = {
+    .name = "stores",
+    .remedy = "Write fewer intermediate values: merge sweeps, and add to the nodes in whole vectors."};
+static const sb_limiter SPILLS = {.name = "spills",
+                                  .remedy = "Keep fewer values alive at once: unroll less, or split the loop."};
+static const sb_limiter INSTRUCTIONS = {
+    .name = "instruction issue", .remedy = "Execute fewer instructions: indices, addresses, copies and loop control."};
+static const sb_limiter STALLS = {
+    .name = "stalls in the core",
+    .remedy = "No unit is busy for half of the time. Keep a batch within the level-1 cache, and "
+              "interleave chains that do not depend on each other."};
+static const sb_limiter BANDWIDTH = {.name = "memory bandwidth",
+                                     .remedy = "Move fewer bytes: take a variant that caches less, or float."};
+static const sb_limiter LATENCY = {
+    .name = "memory latency",
+    .remedy = "The data comes later than its bytes explain: prefetch it, or visit it in order."};
+static const sb_limiter HALO = {
+    .name = "halo", .remedy = "Give each core more DoFs, or see whether one core is slower and makes the others wait."};
 
 static bool knows_units(const sb_explanation *e) {
     return !isnan(e->busy[SB_UNIT_INSTRUCTIONS]);
@@ -34,25 +42,29 @@ static bool knows_units(const sb_explanation *e) {
 static sb_limiter within_arithmetic(const sb_explanation *e) {
     if (!knows_units(e))
         return ARITHMETIC;
-    if (busiest(e, SB_UNIT_FUSED, SB_UNIT_DIVIDES) == SB_UNIT_DIVIDES)
+    if (sb_explanation_busiest(e, SB_UNIT_FUSED, SB_UNIT_DIVIDES) == SB_UNIT_DIVIDES)
         return DIVIDES;
     return e->busy[SB_UNIT_ADDS] > e->busy[SB_UNIT_MULTIPLIES] ? ADDS : MULTIPLIES;
 }
 
+// Spills cost loads, stores, issue slots and waiting at once, so they are named wherever they are a fifth of all
+// accesses.
 static sb_limiter within_other_instructions(const sb_explanation *e) {
     if (!knows_units(e))
         return OTHER;
     const double *n = e->per_dof.of;
-    const sb_unit unit = busiest(e, SB_UNIT_SHUFFLES, SB_UNIT_INSTRUCTIONS);
+    if (5 * (n[SB_COUNT_SPILL_LOADS] + n[SB_COUNT_SPILL_STORES]) > n[SB_COUNT_LOADS] + n[SB_COUNT_STORES])
+        return SPILLS;
+    const sb_unit unit = sb_explanation_busiest(e, SB_UNIT_SHUFFLES, SB_UNIT_INSTRUCTIONS);
     if (e->busy[unit] < 0.5)
         return STALLS;
     switch (unit) {
     case SB_UNIT_SHUFFLES:
         return SHUFFLES;
     case SB_UNIT_LOADS:
-        return 2 * n[SB_COUNT_SPILL_LOADS] > n[SB_COUNT_LOADS] ? SPILLS : LOADS;
+        return LOADS;
     case SB_UNIT_STORES:
-        return 2 * n[SB_COUNT_SPILL_STORES] > n[SB_COUNT_STORES] ? SPILLS : STORES;
+        return STORES;
     default:
         return INSTRUCTIONS;
     }

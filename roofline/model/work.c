@@ -16,6 +16,7 @@ sb_work sb_work_of(const sb_record *record) {
         .in_float = record && sb_ends_with(record->name, "/float"),
         .cores = sb_record_counter(record, "ranks") * sb_record_counter(record, "threads"),
         .bandwidth = sb_record_counter(record, "memory_bandwidth"),
+        .usual_bandwidth = sb_record_counter(record, "memory_bandwidth_median"),
     };
 }
 
@@ -74,7 +75,7 @@ double sb_work_data_seconds(sb_roofs roofs, sb_work work) {
         json_array_foreach (json_object_get(roofs.machine, "levels"), i, level)
             if (distinct <= CAPACITY_STEP * sb_json_number(level, "bytes_per_thread") * work.cores)
                 return i < CORE_LEVELS ? 0 : work.bytes / sb_json_number(level, "load");
-    return work.bytes / memory_bandwidth(roofs, work);
+    return work.bytes / (work.usual_bandwidth > 0 ? work.usual_bandwidth : memory_bandwidth(roofs, work));
 }
 
 double sb_work_full_node_data_seconds(sb_roofs roofs, sb_work work) {

@@ -16,7 +16,9 @@ typedef struct {
     double working_set;         // the distinct bytes, if the work passes over them more than once; or 0
     bool in_float;
     double cores;
-    double bandwidth; // of the memory, measured beside the work; 0 or NaN for that of the roofs
+    // Of the memory, from the readings beside the work: their best, for a bound, and their median, for a prediction.
+    // 0 or NaN for that of the roofs.
+    double bandwidth, usual_bandwidth;
 } sb_work;
 
 // Of one call. The record may be NULL, and what it lacks is NaN.

@@ -151,13 +151,17 @@ static double median_seconds(sb_sample sample, int passes) {
     return median;
 }
 
-double sb_sample_seconds(const sb_team *team, sb_sample sample, int passes) {
+sb_cell_seconds sb_sample_seconds(const sb_team *team, sb_sample sample, int passes) {
     double *seconds = sb_alloc(team->threads, sizeof *seconds);
     SB_EACH_THREAD (t, team)
         seconds[t] = median_seconds(sample, passes);
     double sum = 0;
-    for (int t = 0; t < team->threads; t++)
+    double slowest = 0;
+    for (int t = 0; t < team->threads; t++) {
         sum += seconds[t];
+        slowest = SB_MAX(slowest, seconds[t]);
+    }
     free(seconds);
-    return sb_team_sum(team, sum) / sb_team_sum(team, team->threads);
+    return (sb_cell_seconds){.mean = sb_team_sum(team, sum) / sb_team_sum(team, team->threads),
+                             .slowest = sb_team_max(team, slowest)};
 }

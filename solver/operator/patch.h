@@ -41,6 +41,11 @@ void sb_patch_begin_block(const sb_patch *patch, sb_range cells, sb_lookahead *a
 sb_sample sb_tangent_sample(const sb_tangent_kernel *kernel, const sb_material *material, int dim, int degree,
                             sb_precision precision);
 
-// Collective. The seconds for one cell while all threads run, each on a patch of its own: the median of that many
-// passes, averaged over the threads. A pass takes some tens of microseconds.
-double sb_sample_seconds(const sb_team *team, sb_sample sample, int passes);
+// Over the threads of all ranks. They differ where cores do, or where other work shares some of them.
+typedef struct {
+    double mean, slowest;
+} sb_cell_seconds;
+
+// Collective. The seconds for one cell while all threads run, each on a patch of its own. A thread takes the median of
+// that many passes, of some tens of microseconds each.
+sb_cell_seconds sb_sample_seconds(const sb_team *team, sb_sample sample, int passes);

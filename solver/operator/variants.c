@@ -89,7 +89,7 @@ sb_variant sb_variant_by_measurement(const sb_team *team, const sb_problem *prob
                            near * modelled_seconds(first, problem, degree, precision, bandwidth))
             continue;
         const sb_sample sample = sb_tangent_sample(kernel, problem->materials, problem->mesh->dim, degree, precision);
-        const sb_ecm times = {.core = sb_sample_seconds(team, sample, PASSES),
+        const sb_ecm times = {.core = sb_sample_seconds(team, sample, PASSES).mean,
                               .data = bytes_per_cell(kernel, problem, degree, precision) / bandwidth};
         const double seconds = sb_ecm_seconds(times) * (variant == favourite ? 1 : margin);
         if (seconds < least) {

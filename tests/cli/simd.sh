@@ -10,6 +10,7 @@ test_the_kernels_equal_the_reference_with_neon() {
     needs_cross_tools
     make_here test-simd CROSS_SIMD=neon WERROR=1 >log || { cat log && false; }
     grep -q '^neon, 128 bits: [0-9]* checks, 0 failed' log
+    grep -q '^neon: [01].[0-9]* times the modelled flops' log
 }
 
 test_kernels_compile_cleanly_for_sve_and_for_x86_without_avx2() {

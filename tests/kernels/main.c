@@ -1,6 +1,6 @@
-// Usage: kernel-tests DEGREE...
+// Usage: kernel-tests DEGREE... | --product | --count LOG
 // Holds the kernels of those degrees against kernels/reference.c, with no MPI, PETSc or test library: see
-// make/cross.mk.
+// make/cross.mk. The other two forms are those of tests/kernels/trace.h.
 #include <float.h>
 #include <math.h>
 #include <stdio.h>
@@ -10,6 +10,7 @@
 #include "base/subnormals.h"
 #include "roofline/machine/microkernels.h"
 #include "tests/kernels/strip.h"
+#include "tests/kernels/trace.h"
 
 static int checks, failures;
 
@@ -215,6 +216,12 @@ static void check_degree(int dim, int degree) {
 }
 
 int main(int argc, char **argv) {
+    if (argc == 2 && !strcmp(argv[1], "--product")) {
+        run_logged_product();
+        return 0;
+    }
+    if (argc == 3 && !strcmp(argv[1], "--count"))
+        return !count_logged_product(argv[2]);
     sb_subnormals_flush();
     const volatile float smallest_normal = FLT_MIN;
     check(smallest_normal / 2 == 0, "subnormal numbers are not flushed");
