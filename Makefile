@@ -3,12 +3,15 @@
 include make/config.mk
 
 # These goals run programs, for minutes or hours. They build through further calls of make.
-RUNS := help bench scaling peers regress check-model test test-builds fuzz
+RUNS := help bench scaling sweep peers regress check-model test test-builds fuzz
 
 # The variables that each of these goals reads. They go to its script, and change nothing in the build.
 READS_bench := PLUGIN SIZE OUT FILTER RANKS THREADS COUNTERS PAPI_EVENTS PROBLEM RESUME HISTORY SPEEDUP REFINE MPIEXEC \
-    BENCH_FLAGS DOFS_PER_CORE
-READS_scaling := SIZE OUT RANKS THREADS PROBLEM RESUME REFINE MPIEXEC
+    BENCH_FLAGS DOFS_PER_CORE LABEL
+READS_scaling := SIZE OUT RANKS THREADS PROBLEM RESUME REFINE MPIEXEC LABEL SATURATION
+READS_sweep := LAYOUTS BUILDS ROUNDS OUT PROBLEM DOFS_PER_CORE RESUME MPIEXEC BENCH_FLAGS LABEL SATURATION
+READS_test := MPIEXEC
+READS_test-builds := MPIEXEC
 READS_peers := SIZE OUT FILTER RANKS MPIEXEC DOFS_PER_CORE
 READS_regress := BASE SIZE OUT FILTER THRESHOLD TIME_LIMIT
 READS_fuzz := FUZZ_SECONDS
@@ -25,6 +28,7 @@ endif
 
 # Make would expand a `$` in these, as at the end of a regular expression.
 override FILTER := $(value FILTER)
+override LABEL := $(value LABEL)
 
 .DEFAULT_GOAL := all
 .PHONY: $(RUNS)
@@ -49,7 +53,7 @@ endif
 help:
 	@cat make/help.txt
 
-bench scaling peers:
+bench scaling sweep peers:
 	@+scripts/$@.sh
 
 regress:

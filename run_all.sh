@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")"
 
-usage='Usage: ./run_all.sh [--size quick|node|paper] [--no-install]   run make bench
+usage='Usage: ./run_all.sh [--size quick|merit|node|paper] [--no-install]   run make bench
        ./run_all.sh test [--no-install]                        run make test
        ./run_all.sh lint [--no-install]                        run make lint'
 
@@ -24,7 +24,7 @@ while (($#)); do
     esac
     shift
 done
-[[ $size =~ ^(quick|node|paper|gate|speedup)$ ]] || fail "unknown size '$size'; there are: quick, node, paper"
+[[ $size =~ ^(quick|merit|node|paper|gate|speedup)$ ]] || fail "unknown size '$size'; there are: quick, merit, node, paper"
 
 if $install; then
     purposes=(build counters "$target")

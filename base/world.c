@@ -7,10 +7,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/slurm_step.h"
 #include "base/subnormals.h"
 
 static bool started;
-static int output_errno; // of the first write to standard output that failed
+static long lone_tasks = 1; // that srun has started without a PMI
+static int output_errno;    // of the first write to standard output that failed
 static sb_team world = SB_TEAM_OF_ONE;
 
 bool sb_parallel_launched(void) {
@@ -20,6 +22,11 @@ bool sb_parallel_launched(void) {
 // The scripts behind make set STRAINBENCH_RANKS, since srun without a PMI sets neither of the others. Slurm's own count
 // is no guide: an interactive shell has it too.
 bool sb_parallel_check_launcher(sb_error *error) {
+    if (lone_tasks > 1)
+        return SB_FAIL(error,
+                       "srun started %ld tasks, but each finds itself alone: use srun with its --mpi option, as in "
+                       "--mpi=pmix",
+                       lone_tasks);
     static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "STRAINBENCH_RANKS"};
     for (int i = 0; i < SB_LENGTH(sizes); i++) {
         const char *size = getenv(sizes[i]);
@@ -48,6 +55,7 @@ static void isolate_open_mpi(void) {
 
 void sb_parallel_start(int *argc, char ***argv) {
     sb_subnormals_flush(); // before there is a second thread
+    lone_tasks = sb_slurm_step_leave();
     if (!sb_parallel_launched() && !getenv("SLURM_PROCID"))
         isolate_open_mpi();
     int provided;

@@ -188,10 +188,22 @@ static void name_cpu(hwloc_topology_t topology, char *name, size_t size) {
         snprintf(name, size, "%s", model ? model : "unknown");
 }
 
+// Memory that adds no cores, such as HBM beside DDR or an expander's, makes no domain of its own.
+static int count_numa_domains(hwloc_topology_t topology, hwloc_const_bitmap_t usable) {
+    int n = 0;
+    hwloc_bitmap_t left = hwloc_bitmap_dup(usable);
+    for (hwloc_obj_t node = NULL; (node = hwloc_get_next_obj_by_type(topology, HWLOC_OBJ_NUMANODE, node));) {
+        n += hwloc_bitmap_intersects(node->cpuset, left);
+        hwloc_bitmap_andnot(left, left, node->cpuset);
+    }
+    hwloc_bitmap_free(left);
+    return n;
+}
+
 static void describe_node(sb_binding *binding, hwloc_topology_t topology, const sb_cpu_sets *ranks) {
     hwloc_bitmap_t usable = sb_cpu_sets_union(ranks);
     binding->packages = count_covering(topology, usable, HWLOC_OBJ_PACKAGE);
-    binding->numa_nodes = count_covering(topology, usable, HWLOC_OBJ_NUMANODE);
+    binding->numa_nodes = count_numa_domains(topology, usable);
     binding->cores = count_covering(topology, usable, HWLOC_OBJ_CORE);
     binding->cpus = hwloc_bitmap_weight(usable);
     name_cpu(topology, binding->cpu_model, sizeof binding->cpu_model);

@@ -11,6 +11,18 @@
 
 #include "base/memory.h"
 
+// The command behind a shell that changes the folder first. posix_spawn can do that only from glibc 2.29 on.
+static const char **in_folder(const char *folder, const char *const *argv) {
+    const char *const shell[] = {"/bin/sh", "-c", "CDPATH= cd -P -- \"$0\" && exec \"$@\"", folder};
+    int n = 0;
+    while (argv[n])
+        n++;
+    const char **command = sb_alloc(SB_LENGTH(shell) + n + 1, sizeof *command);
+    memcpy(command, shell, sizeof shell);
+    memcpy(command + SB_LENGTH(shell), argv, n * sizeof *argv);
+    return command;
+}
+
 sb_process sb_process_start(const char *const *argv, const char *folder) {
     sb_process process = {.log = memfd_create("output", MFD_CLOEXEC)};
     if (process.log < 0)
@@ -20,9 +32,10 @@ sb_process sb_process_start(const char *const *argv, const char *folder) {
     posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
     posix_spawn_file_actions_adddup2(&actions, process.log, STDOUT_FILENO);
     posix_spawn_file_actions_adddup2(&actions, process.log, STDERR_FILENO);
-    if (folder)
-        posix_spawn_file_actions_addchdir_np(&actions, folder);
-    const int failure = posix_spawnp(&process.id, argv[0], &actions, NULL, (char *const *)argv, environ);
+    const char **wrapped = folder ? in_folder(folder, argv) : NULL;
+    char *const *command = (char *const *)(wrapped ? wrapped : argv);
+    const int failure = posix_spawnp(&process.id, command[0], &actions, NULL, command, environ);
+    free(wrapped);
     posix_spawn_file_actions_destroy(&actions);
     if (failure) {
         process.id = -1;

@@ -1,4 +1,4 @@
-// Other programs, started without a shell.
+// Other programs, whose arguments no shell interprets.
 #pragma once
 
 #include <sys/types.h>

@@ -48,7 +48,7 @@ comma := ,
 RPATHS := $(patsubst -L%,-Wl$(comma)-rpath$(comma)%,$(call pkg_config,--libs-only-L $(PACKAGES)) $(filter -L/%,$(LDFLAGS)))
 # A prefix of Conda's or Spack's may hold GNU libiconv, whose header then hides the C library's.
 ICONV := $(shell $(MPICC) $(INCLUDES) -include iconv.h -dM -E -x c /dev/null 2>/dev/null | grep -q _LIBICONV_VERSION && echo -liconv)
-LIBS := $(LDFLAGS) $(RPATHS) -Wl,--as-needed $(call pkg_config,--libs $(PACKAGES)) $(if $(filter yes,$(LIKWID)),-llikwid) \
+LIBS := $(LDFLAGS) $(RPATHS) -Wl,--build-id -Wl,--as-needed $(call pkg_config,--libs $(PACKAGES)) $(if $(filter yes,$(LIKWID)),-llikwid) \
     $(if $(filter yes,$(PAPI)),-lpapi) $(ICONV) -lstdc++ -ldl -lm
 
 # A partial build is quicker: DEGREES lists the degrees to compile, and KERNELS is all, benchmarks (no solver),

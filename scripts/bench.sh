@@ -6,19 +6,22 @@ source scripts/common.sh
 source scripts/likwid.sh
 source scripts/speedup.sh
 
-# One rank for each core, unless told otherwise: PETSc's baselines use no threads.
+# One rank for each core, unless the user or the job says otherwise: PETSc's baselines use no threads.
 for name in RANKS THREADS; do [[ -z ${!name:-} ]] || whole_number "$name" "${!name}"; done
-threads=${THREADS:-$((${RANKS:-$cores} < cores ? cores / ${RANKS:-1} : 1))}
-ranks=${RANKS:-$((cores > threads ? cores / threads : 1))}
+if [[ -n ${THREADS:-} || -z ${RANKS:-} ]]; then
+    threads=${THREADS:-${job_threads:-1}}
+    ranks=${RANKS:-$(ranks_to_fill "$threads")}
+else
+    ranks=$RANKS
+    threads=$(threads_to_fill "$ranks")
+fi
 
 size=${SIZE:-node}
 read -ra extra <<<"${BENCH_FLAGS:-}"
 problem=(${PROBLEM:+--problem "$PROBLEM"})
 per_core=(${DOFS_PER_CORE:+--dofs-per-core "$DOFS_PER_CORE"})
 selection=(--size "$size" ${FILTER:+--filter "$FILTER"} ${REFINE:+--refine "$REFINE"} "${problem[@]}" "${per_core[@]}" "${extra[@]}")
-selection+=(${PLUGIN:+--plugin "$PLUGIN"})
-resume=()
-[[ ${RESUME:-no} =~ ^(no|0|)$ ]] || resume=(--resume)
+selection+=(${PLUGIN:+--plugin "$PLUGIN"} "${label[@]}")
 
 # What cannot be honoured fails here, before any work.
 "$strainbench" bench "${selection[@]}" --list >/dev/null
@@ -40,19 +43,18 @@ if [[ -n ${HISTORY:-} ]]; then
     "$strainbench" report "$scratch" --history "$HISTORY" >/dev/null # refuses a file of another kind
 fi
 
-if ((${#resume[@]})); then
-    [[ -d ${OUT:-results/latest} ]] || fail "there is no run to resume in ${OUT:-results/latest}"
+if $resuming; then
     latest_run_folder
 else
     new_run_folder
-    [[ ! -f $out/benchmarks.json ]] || set_aside benchmarks.json machine.json peers.json scaling likwid
+    [[ ! -f $out/benchmarks.json ]] || set_aside benchmarks.json machine.json peers.json scaling saturation sweep sweep.csv likwid
     set_aside speedup
 fi
 trap 'echo; echo "Interrupted. \"build/strainbench report $out\" reports on what is done, and the same make command with RESUME=1 goes on."; exit 130' INT TERM
 
-[[ -f $out/machine.json && ${#resume[@]} != 0 ]] || launch "$ranks" "$threads" "$strainbench" machine --out "$out"
+{ $resuming && [[ -f $out/machine.json ]]; } || launch "$ranks" "$threads" "$strainbench" machine --out "$out"
 
-[[ $size == quick || $size == gate || -n ${FILTER:-} ]] && usual=no || usual=yes
+[[ $size =~ ^(quick|gate|merit)$ || -n ${FILTER:-} ]] && usual=no || usual=yes
 # A run that has begun its benchmarks is past the table.
 [[ ${SPEEDUP:-$usual} =~ ^(no|0)$ || -f $out/benchmarks.json ]] || speedup_table
 

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# What the scripts behind `make bench`, `scaling`, `peers` and `regress` share. Their settings are make's variables.
+# What the scripts behind `make bench`, `scaling`, `sweep`, `peers` and `regress` share. Their settings are make's variables.
 source scripts/launcher.sh
 source scripts/lock.sh
 
@@ -28,21 +28,44 @@ build_copy() {
 strainbench=$scratch/bin/strainbench
 build_copy "$strainbench" all || exit 2
 
-# shellcheck disable=SC2034
-cores=$(env -u OMP_NUM_THREADS "$strainbench" doctor --query cores)
+# shellcheck disable=SC2034 # the scripts that source this file use them
+{
+    in_slurm_job || node_cores=("$(env -u OMP_NUM_THREADS "$strainbench" doctor --query cores)")
+    cores=0
+    for n in "${node_cores[@]}"; do cores=$((cores + n)); done
 
-# launch RANKS THREADS COMMAND...
+    label=(${LABEL:+--label "$LABEL"})
+    resume=()
+    resuming=false
+    [[ ${RESUME:-no} =~ ^(no|0)$ ]] || resume=(--resume) resuming=true
+}
+
+# ranks_to_fill THREADS: prints how many ranks of that many threads the nodes hold.
+ranks_to_fill() {
+    local n ranks=0
+    for n in "${node_cores[@]}"; do ranks=$((ranks + n / $1)); done
+    echo $((ranks > 0 ? ranks : 1))
+}
+
+# threads_to_fill RANKS: prints the most threads with which the nodes hold that many ranks.
+threads_to_fill() {
+    local threads=${node_cores[0]}
+    while ((threads > 1 && $(ranks_to_fill "$threads") < $1)); do threads=$((threads - 1)); done
+    echo "$threads"
+}
+
+# launch RANKS THREADS COMMAND...: returns strainbench's own status, which rank 0 leaves in a file. A launcher that
+# fails by itself often returns 1, and that must not pass for a failed check.
 launch() {
-    local ranks=$1 threads=$2 launcher=()
-    shift 2
-    if [[ -n ${MPIEXEC:-} ]]; then
-        read -ra launcher <<<"$MPIEXEC"
-        launcher+=(-n "$ranks")
-        if [[ ${launcher[0]##*/} == srun ]]; then launcher+=(-c "$threads"); fi
-    elif ((ranks > 1)); then
-        default_launcher "$ranks"
-    fi
-    STRAINBENCH_RANKS=$ranks OMP_NUM_THREADS=$threads "${launcher[@]}" "$@" </dev/null
+    local launcher launcher_words file=$scratch/status.$BASHPID.$RANDOM ended=0 own=
+    choose_launcher "$1" "$2"
+    "${launcher[@]}" STRAINBENCH_STATUS="$file" "${@:3}" </dev/null || ended=$?
+    [[ ! -s $file ]] || own=$(<"$file")
+    rm -f "$file"
+    [[ ${own:-0} == 0 ]] || return "$own"
+    ((ended != 0)) || return 0
+    echo "strainbench: the launch failed with status $ended, which is no verdict on a benchmark: ${launcher_words:+$launcher_words }${3##*/} ${4:-}" >&2
+    return 2
 }
 
 # Sets `out` to the folder that OUT names, or else to a new one, and keeps other runs out of it until the script ends.

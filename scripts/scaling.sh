@@ -1,33 +1,42 @@
 #!/usr/bin/env bash
-# make scaling: strong and weak scaling in 3D at degree 2, over every pair from the lists RANKS and THREADS.
+# make scaling: strong and weak scaling in 3D at degree 2, and the figures of merit, for each of RANKS and THREADS.
 set -euo pipefail
 scripts/require.sh bench
 source scripts/common.sh
+source scripts/saturation.sh
 
-default_ranks=1
-for ((n = 2; n <= cores; n *= 2)); do default_ranks+=" $n"; done
-read -ra rank_counts <<<"$(tr , ' ' <<<"${RANKS:-$default_ranks}")"
-read -ra thread_counts <<<"$(tr , ' ' <<<"${THREADS:-1}")"
-for n in "${rank_counts[@]}" "${thread_counts[@]}"; do whole_number "each of RANKS and THREADS" "$n"; done
+read -ra thread_counts <<<"$(tr , ' ' <<<"${THREADS:-${job_threads:-1}}")"
+for n in "${thread_counts[@]}"; do whole_number "each of RANKS and THREADS" "$n"; done
+smallest() { printf '%s\n' "$@" | sort -n | head -n 1; }
 
+# The ranks double up to a full node, and then the nodes double up to the whole job.
+default_ranks() {
+    local threads n
+    threads=$(smallest "${thread_counts[@]}")
+    local on_node=$((node_cores[0] > threads ? node_cores[0] / threads : 1)) all
+    all=$(ranks_to_fill "$threads")
+    for ((n = 1; n < on_node; n *= 2)); do echo "$n"; done
+    for ((n = on_node; n < all; n *= 2)); do echo "$n"; done
+    echo "$all"
+}
+
+read -ra rank_counts <<<"$(tr ',\n' '  ' <<<"${RANKS:-$(default_ranks)}")"
+for n in "${rank_counts[@]}"; do whole_number "each of RANKS and THREADS" "$n"; done
+
+merit=(--size merit --benchmark_repetitions 5)
 case ${SIZE:-node} in
-quick) refine=${REFINE:-1} ;;
-node) refine=${REFINE:-2} ;;
+quick) refine=${REFINE:-1} merit=(--size merit --benchmark_repetitions 3 --dofs-per-core 20000 --benchmark_min_time 0.01) ;;
+node | merit) refine=${REFINE:-2} ;;
 paper) refine=${REFINE:-3} ;;
-*) fail "unknown SIZE=$SIZE; there are: quick, node, paper" ;;
+*) fail "unknown SIZE=$SIZE; there are: quick, node, paper, merit" ;;
 esac
 selection=(--degree 2 --problem "${PROBLEM:-holes-3d}" --filter '^(tangent/tensor4|solve/gmg)/.d/p2$')
 [[ $("$strainbench" bench "${selection[@]}" --refine "$refine" --list) =~ /([23])d/ ]] || exit 2
 growth=$((1 << BASH_REMATCH[1]))
 
-smallest() { printf '%s\n' "$@" | sort -n | head -n 1; }
 fewest=$(($(smallest "${rank_counts[@]}") * $(smallest "${thread_counts[@]}")))
 latest_run_folder
-resume=(--resume)
-if [[ ${RESUME:-no} =~ ^(no|0|)$ ]]; then
-    resume=()
-    set_aside scaling
-fi
+$resuming || set_aside scaling saturation
 
 # The smallest run's DoFs per core, from its plan.
 plan=$("$strainbench" bench "${selection[@]}" --refine "$refine" --plan "$fewest" --json /dev/stdout)
@@ -43,19 +52,26 @@ weak_mesh() {
 }
 
 scaling_run() { # KIND OPTIONS...
-    go_on launch "$ranks" "$threads" "$strainbench" bench "${selection[@]}" "${@:2}" "${resume[@]}" \
+    go_on launch "$ranks" "$threads" "$strainbench" bench "${@:2}" "${label[@]}" "${resume[@]}" \
         --out "$out/scaling/$1-${ranks}x$threads"
+}
+
+strong_and_weak() {
+    scaling_run strong "${selection[@]}" --refine "$refine"
+    if ((ranks * threads == fewest)); then
+        [[ ! -d $out/scaling/strong-${ranks}x$threads ]] ||
+            go_on cp -rT "$out/scaling/strong-${ranks}x$threads" "$out/scaling/weak-${ranks}x$threads"
+    else
+        weak_mesh $((ranks * threads))
+        scaling_run weak "${selection[@]}" "${mesh[@]}"
+    fi
 }
 
 for threads in "${thread_counts[@]}"; do
     for ranks in "${rank_counts[@]}"; do
-        scaling_run strong --refine "$refine"
-        if ((ranks * threads == fewest)); then
-            go_on cp -rT "$out/scaling/strong-${ranks}x$threads" "$out/scaling/weak-${ranks}x$threads"
-        else
-            weak_mesh $((ranks * threads))
-            scaling_run weak "${mesh[@]}"
-        fi
+        [[ ${SIZE:-} == merit ]] || strong_and_weak
+        [[ -n ${PROBLEM:-} ]] || scaling_run merit "${merit[@]}"
     done
 done
+measure_saturation
 finish

@@ -9,6 +9,8 @@ speedup_run() {
 
 speedup_round() {
     local used=$((ranks * threads))
+    # The table is of one node, since threads cannot span several.
+    ((${#node_cores[@]} == 1 || used <= node_cores[0])) || used=${node_cores[0]}
     speedup_run serial "$scalar" 1 1
     speedup_run simd "$strainbench" 1 1
     if ((used > 1)); then
@@ -19,8 +21,8 @@ speedup_round() {
         speedup_run openmp "$scalar" 1 "$used"
         speedup_run openmp-simd "$strainbench" 1 "$used"
     fi
-    if ((ranks > 1 && threads > 1)); then
-        speedup_run hybrid-simd "$strainbench" "$ranks" "$threads"
+    if ((used > threads && threads > 1)); then
+        speedup_run hybrid-simd "$strainbench" $((used / threads)) "$threads"
     elif ((used >= 4 && used % 2 == 0 && used / 2 <= cores)); then
         speedup_run hybrid-simd "$strainbench" 2 $((used / 2))
     fi

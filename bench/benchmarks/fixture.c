@@ -86,14 +86,19 @@ const sb_linear_system *sb_fixture_system(sb_fixture *fixture) {
     return fixture->system;
 }
 
+sb_variant sb_product_by_auto(const sb_team *team, const sb_problem *problem, const sb_grid *grid,
+                              double bandwidth_per_core) {
+    sb_settings settings = sb_settings_default(SB_SOLVER_GMG);
+    settings.level_precision = SB_DOUBLE;
+    settings.bandwidth_per_core = bandwidth_per_core;
+    sb_settings_choose_variants(team, problem, grid, &settings);
+    return settings.variant;
+}
+
 sb_variant sb_fixture_auto(sb_fixture *fixture, double bandwidth_per_core) {
-    if (fixture->chosen == SB_VARIANT_AUTO) {
-        sb_settings settings = sb_settings_default(SB_SOLVER_GMG);
-        settings.level_precision = SB_DOUBLE;
-        settings.bandwidth_per_core = bandwidth_per_core;
-        sb_settings_choose_variants(fixture->space->team, fixture->space->problem, &fixture->space->grid, &settings);
-        fixture->chosen = settings.variant;
-    }
+    const sb_space *space = fixture->space;
+    if (fixture->chosen == SB_VARIANT_AUTO)
+        fixture->chosen = sb_product_by_auto(space->team, space->problem, &space->grid, bandwidth_per_core);
     return fixture->chosen;
 }
 

@@ -25,6 +25,10 @@ const sb_linear_system *sb_fixture_system(sb_fixture *fixture);
 
 // Collective: the variant that `auto` picks for the product in double, at that bandwidth per core or the measured
 // one.
+sb_variant sb_product_by_auto(const sb_team *team, const sb_problem *problem, const sb_grid *grid,
+                              double bandwidth_per_core);
+
+// The same for the fixture's mesh. `auto` is asked only once.
 sb_variant sb_fixture_auto(sb_fixture *fixture, double bandwidth_per_core);
 
 // The number of this rank's own entries in a vector.

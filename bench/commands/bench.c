@@ -4,6 +4,7 @@
 #include "base/world.h"
 #include "bench/commands/bench_options.h"
 #include "bench/commands/commands.h"
+#include "bench/suite/checksums.h"
 #include "bench/suite/forecast.h"
 #include "bench/suite/shape.h"
 #include "harness/markers.h"
@@ -27,7 +28,7 @@ static bool choose_counters(sb_bench_options *o, sb_papi_events *events, sb_erro
     return ok;
 }
 
-static json_t *describe_options(const sb_bench_options *o, json_t *skipped) {
+static json_t *describe_options(const sb_bench_options *o, const sb_suite *suite, json_t *skipped) {
     const sb_selection *selection = &o->selection;
     const sb_papi_events *events = o->runner.timing.papi;
     json_t *names = json_array();
@@ -35,8 +36,12 @@ static json_t *describe_options(const sb_bench_options *o, json_t *skipped) {
         json_array_append_new(names, sb_json_from_text(events->names[e]));
     json_t *settings = json_pack("{s:s, s:s, s:O, s:o}", "size", sb_size_name(selection->size), "counters",
                                  sb_counter_tool_name(o->counters), "skipped", skipped, "papi_events", names);
-    if (selection->problem)
+    if (o->label && *o->label)
+        sb_json_set_text(settings, "label", o->label);
+    if (selection->problem) {
         sb_json_set_text(settings, "problem", selection->problem);
+        sb_checksum_problem(settings, suite->bodies.items[0].problem); // the user's problem is opened first
+    }
     if (selection->filter)
         sb_json_set_text(settings, "filter", selection->filter);
     if (selection->degree > 0)
@@ -79,7 +84,7 @@ static bool deliver(const sb_bench_options *o, const sb_run *run, sb_error *erro
     if (o->runner.quiet)
         return sb_json_write("/dev/stdout", run->root, error);
     sb_say("Results are in %s\n", run->folder);
-    if (is_for_reading(o))
+    if (is_for_reading(o) && !getenv("STRAINBENCH_STATUS")) // the scripts behind make end with the report
         sb_report_print_merit(run->folder, stdout);
     return true;
 }
@@ -112,9 +117,9 @@ static int run_suite(sb_bench_options *o, sb_suite *suite, const sb_binding *bin
     int status = SB_EXIT_INPUT;
     if (sb_runner_plan(suite, skipped, error) &&
         sb_agree(!o->copy || sb_rank() > 0 || sb_file_check_writable(o->copy, error), error) &&
-        sb_run_open(&run, o->out, o->resume, binding, describe_options(&chosen, skipped), error)) {
+        sb_run_open(&run, o->out, o->resume, binding, describe_options(&chosen, suite, skipped), error)) {
         announce(o, binding, skipped);
-        if (!is_for_reading(o) || sb_shape_write(suite, run.folder, error))
+        if (!is_for_reading(o) || o->selection.size == SB_SIZE_MERIT || sb_shape_write(suite, run.folder, error))
             status = sb_runner_run(suite, &chosen.runner, &run, error);
     }
     if (status != SB_EXIT_INPUT && sb_rank() == 0 && !deliver(o, &run, error))

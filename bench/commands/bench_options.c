@@ -32,6 +32,8 @@ static bool complete(sb_bench_options *o, const char *min_time, sb_error *error)
     if (o->runner.round && (!o->out || o->resume || o->runner.aggregates_only))
         return SB_FAIL(
             error, "--round adds repetitions to the run in --out, and goes with neither --resume nor aggregates alone");
+    if (o->resume || o->runner.round)
+        o->selection.continued_run = o->out ? o->out : SB_LATEST_RUN;
     return !min_time || read_min_time(min_time, timing, error);
 }
 
@@ -74,7 +76,10 @@ bool sb_bench_options_read(sb_bench_options *o, int argc, char **argv, int *stat
          .argument = "DIR",
          .help = "the run's folder (default: a new one under results/)",
          .text = &o->out},
-        {.name = "resume", .help = "finish an interrupted run (default folder: results/latest)", .flag = &o->resume},
+        {.name = "label", .argument = "TEXT", .help = "the run's name in tables and comparisons", .text = &o->label},
+        {.name = "resume",
+         .help = "finish an interrupted run, or else begin it (default folder: results/latest)",
+         .flag = &o->resume},
         {.name = "round",
          .argument = "ID",
          .help = "add one repetition to the run in --out, to interleave whole launches",

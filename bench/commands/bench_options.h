@@ -14,6 +14,7 @@ typedef enum {
 typedef struct {
     sb_selection selection; // with cores if the run is only to be planned
     sb_runner_options runner;
+    const char *label;
     const char *out;
     const char *copy; // a second benchmarks.json, or the plan
     const char *papi_list;

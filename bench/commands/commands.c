@@ -1,8 +1,10 @@
 #include "bench/commands/commands.h"
 
 #include <fcntl.h>
+#include <stdlib.h>
 #include <unistd.h>
 
+#include "base/file.h"
 #include "base/world.h"
 #include "harness/markers.h"
 
@@ -25,6 +27,13 @@ static int run_and_report(sb_command *command, int argc, char **argv, const sb_b
     return status;
 }
 
+// The scripts behind make name a file for the exit status, since a launcher returns its own failures in the same way.
+static void leave_status(int status) {
+    const char *path = getenv("STRAINBENCH_STATUS");
+    if (path && sb_rank() == 0)
+        sb_file_write(path, (const char[]){(char)('0' + status), '\0'}, &(sb_error){{0}});
+}
+
 int sb_command_run(sb_command *command, bool parallel, int argc, char **argv, int skip) {
     hold_standard_streams();
     if (parallel) {
@@ -39,6 +48,7 @@ int sb_command_run(sb_command *command, bool parallel, int argc, char **argv, in
     int status = SB_EXIT_SUCCESS;
     if (parallel || sb_rank() == 0)
         status = run_and_report(command, argc - skip, argv + skip, parallel ? &binding : NULL);
+    leave_status(status);
     sb_broadcast(&status, sizeof status);
     sb_markers_close();
     sb_binding_clear(&binding);

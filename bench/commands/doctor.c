@@ -1,13 +1,13 @@
 #include <string.h>
 #include <sys/prctl.h>
 
-#include "base/file.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "base/world.h"
 #include "bench/commands/commands.h"
 #include "bench/commands/options.h"
 #include "bench/suite/build_info.h"
+#include "harness/environment.h"
 #include "harness/likwid/probe.h"
 #include "harness/papi_events.h"
 #include "kernels/simd/lanes.h"
@@ -16,15 +16,6 @@ static void finding(const char *topic, const char *state, const char *remedy) {
     sb_say("%-11s %-5s %s\n", topic, remedy ? "note" : "ok", state);
     if (remedy)
         sb_say("%-17s remedy: %s\n", "", remedy);
-}
-
-// The first line of a file of the kernel's, or "".
-static char *setting(const char *path) {
-    sb_bytes bytes;
-    if (!sb_file_read(path, &bytes, &(sb_error){{0}}))
-        return sb_format("%s", "");
-    bytes.data[strcspn(bytes.data, "\n")] = '\0';
-    return bytes.data;
 }
 
 static int cpu_vector_bits(void) {
@@ -63,7 +54,7 @@ static void check_simd(void) {
 }
 
 static void check_governor(void) {
-    char *governor = setting("/sys/devices/system/cpu/cpu0/cpufreq/scaling_governor");
+    char *governor = sb_kernel_setting("", "/sys/devices/system/cpu/cpu0/cpufreq/scaling_governor");
     if (!*governor)
         finding("governor", "none is visible, as in a virtual machine",
                 "the host sets the clock, so compare only interleaved runs, as make regress does");
@@ -75,7 +66,7 @@ static void check_governor(void) {
 }
 
 static void check_huge_pages(void) {
-    char *pages = setting("/sys/kernel/mm/transparent_hugepage/enabled");
+    char *pages = sb_kernel_setting("", "/sys/kernel/mm/transparent_hugepage/enabled");
     const bool usable = *pages && !strstr(pages, "[never]");
     finding("huge pages", *pages ? pages : "not supported",
             usable ? NULL : "echo madvise > /sys/kernel/mm/transparent_hugepage/enabled");
@@ -146,6 +137,12 @@ static bool print_cores(const sb_binding *binding, sb_error *error) {
     return true;
 }
 
+static bool print_numa_domains(const sb_binding *binding, sb_error *error) {
+    (void)error;
+    sb_say("%d\n", binding->numa_nodes);
+    return true;
+}
+
 static bool print_likwid_groups(const sb_binding *binding, sb_error *error) {
     sb_likwid_choice choice;
     if (!sb_likwid_find_groups(binding, &choice, error))
@@ -189,14 +186,14 @@ static bool print_papi_events(const sb_binding *binding, sb_error *error) {
 int sb_command_doctor(int argc, char **argv, const sb_binding *binding, sb_error *error) {
     // In the order of the choices, and last what runs without one. Each is collective.
     static bool (*const answers[])(const sb_binding *, sb_error *) = {
-        print_cores, print_likwid_groups, print_likwid_plan, print_papi_events, check_everything};
+        print_cores, print_numa_domains, print_likwid_groups, print_likwid_plan, print_papi_events, check_everything};
     int query = SB_LENGTH(answers) - 1;
     const sb_option options[] = {
         {.name = "query",
          .argument = "Q",
          .help = "print only this, for scripts; exit with 2 if there is none",
          .integer = &query,
-         .choices = SB_CHOICES("cores", "likwid-groups", "likwid-plan", "papi-events")},
+         .choices = SB_CHOICES("cores", "numa-domains", "likwid-groups", "likwid-plan", "papi-events")},
         {0},
     };
     sb_command_line line = {.usage = "doctor [--query Q]",

@@ -11,9 +11,9 @@ int sb_command_export(int argc, char **argv, const sb_binding *binding, sb_error
     const sb_option options[] = {
         {.name = "format",
          .argument = "F",
-         .help = "github-action-benchmark (the default), Bencher or JUnit XML",
+         .help = "github-action-benchmark (the default), Bencher, JUnit XML or CSV",
          .integer = &format,
-         .choices = SB_CHOICES("github", "bencher", "junit")},
+         .choices = SB_CHOICES("github", "bencher", "junit", "csv")},
         {.name = "out", .argument = "FILE", .help = "(default: the standard output)", .text = &path},
         {0},
     };

@@ -2,11 +2,13 @@
 #include "base/world.h"
 #include "bench/commands/commands.h"
 #include "bench/commands/options.h"
+#include "roofline/report/merit.h"
 
 int sb_command_report(int argc, char **argv, const sb_binding *binding, sb_error *error) {
     (void)binding;
     sb_report_request request = {0};
     sb_text_list others = {0};
+    bool strict = false;
     const sb_option options[] = {
         {.name = "history",
          .argument = "FILE",
@@ -16,10 +18,11 @@ int sb_command_report(int argc, char **argv, const sb_binding *binding, sb_error
          .argument = "OTHER",
          .help = "set another run beside this one, per node and per core; may be repeated",
          .texts = &others},
+        {.name = "strict", .help = "exit with 1 unless the run is VALID", .flag = &strict},
         {0},
     };
     sb_command_line line = {
-        .usage = "report DIR [--history FILE] [--against OTHER]...",
+        .usage = "report DIR [--history FILE] [--against OTHER]... [--strict]",
         .about = "Writes report.html, report.md, summary.json and the plots into a run's folder, from the results\n"
                  "and the LIKWID output that are there, and prints the figures of merit. Measures nothing.",
         .example = "strainbench report results/latest --against results/reference",
@@ -35,5 +38,5 @@ int sb_command_report(int argc, char **argv, const sb_binding *binding, sb_error
         return SB_EXIT_INPUT;
     sb_say("The report is %s/report.html\n", request.folder);
     sb_report_print_merit(request.folder, stdout);
-    return SB_EXIT_SUCCESS;
+    return !strict || sb_merit_check(request.folder, error) ? SB_EXIT_SUCCESS : SB_EXIT_VERDICT;
 }

@@ -10,5 +10,5 @@ typedef struct {
 
 extern const sb_build_info sb_build;
 
-// Collective. Adds the format version, the build, the CPU and the binding to `object`.
+// Collective. Adds the format version, the build, the CPU, the binding and the environment to `object`.
 void sb_describe_run(json_t *object, const sb_binding *binding);

@@ -14,14 +14,13 @@
 #include "bench/suite/build_info.h"
 #include "harness/gbench.h"
 #include "harness/results.h"
-
-static const char LATEST[] = "results/latest";
+#include "roofline/regression/contexts.h"
 
 // The link is replaced in one step, so that another job never finds it missing.
 static void point_latest_at(const char *folder) {
     char *link = sb_format("%s/latest.tmp", folder);
-    if (symlink(strrchr(folder, '/') + 1, link) != 0 || rename(link, LATEST) != 0)
-        sb_warn("warning: cannot point %s at %s: %s", LATEST, folder, strerror(errno));
+    if (symlink(strrchr(folder, '/') + 1, link) != 0 || rename(link, SB_LATEST_RUN) != 0)
+        sb_warn("warning: cannot point %s at %s: %s", SB_LATEST_RUN, folder, strerror(errno));
     unlink(link);
     free(link);
 }
@@ -50,12 +49,12 @@ static char *make_new_folder(sb_error *error) {
 // The folder's own name, since another job may move the link.
 static char *latest_folder(void) {
     char target[PATH_MAX] = "";
-    const bool is_link = readlink(LATEST, target, sizeof target - 1) > 0;
-    return is_link ? sb_path_beside(LATEST, target) : sb_format("%s", LATEST);
+    const bool is_link = readlink(SB_LATEST_RUN, target, sizeof target - 1) > 0;
+    return is_link ? sb_path_beside(SB_LATEST_RUN, target) : sb_format("%s", SB_LATEST_RUN);
 }
 
 char *sb_run_folder(const char *named, bool prefer_latest, sb_error *error) {
-    if (!named && !(prefer_latest && sb_is_folder(LATEST)))
+    if (!named && !(prefer_latest && sb_is_folder(SB_LATEST_RUN)))
         return make_new_folder(error);
     char *folder = named ? sb_format("%s", named) : latest_folder();
     if (sb_folder_prepare(folder, error))
@@ -83,19 +82,48 @@ bool sb_run_set_aside(const char *path, sb_error *error) {
     return ok;
 }
 
-// The first setting in which two runs' contexts differ, or NULL if their times can stand in one file.
-static const char *first_difference(const json_t *context, const json_t *other) {
-    static const char *const same[] = {"size",    "problem",  "refine",        "ranks",
-                                       "threads", "simd",     "cpu_model",     "commit",
-                                       "flags",   "counters", "dofs_per_core", "bandwidth_per_core",
-                                       "round",   "degree"};
-    for (int k = 0; k < SB_LENGTH(same); k++) {
-        const json_t *value = json_object_get(context, same[k]);
-        const json_t *other_value = json_object_get(other, same[k]);
-        if (value != other_value && !json_equal(value, other_value))
-            return same[k];
+// Whether the keys have the same value in both contexts, or are missing from both.
+static bool agree_in(const char *const *keys, const json_t *earlier, const json_t *context, sb_error *difference) {
+    for (; *keys; keys++) {
+        const json_t *values[2] = {json_object_get(earlier, *keys), json_object_get(context, *keys)};
+        if (values[0] == values[1] || json_equal(values[0], values[1]))
+            continue;
+        char *then = json_dumps(values[0], JSON_ENCODE_ANY);
+        char *now = json_dumps(values[1], JSON_ENCODE_ANY);
+        sb_error_set(difference, "its %s differs from this one's: it was %.300s, and is now %.300s", *keys,
+                     then ? then : "not set", now ? now : "not set");
+        free(then);
+        free(now);
+        return false;
     }
-    return NULL;
+    return true;
+}
+
+// The hosts and the launcher may differ, since a job that is requeued gets other nodes.
+static bool agree_in_circumstances(const json_t *earlier, const json_t *context, sb_error *error) {
+    json_t *differences = sb_context_differences((const json_t *[]){earlier, context}, 2);
+    bool agree = true;
+    for (size_t i = 0; agree && i < json_array_size(differences); i++) {
+        const json_t *difference = json_array_get(differences, i);
+        const json_t *values = json_object_get(difference, "values");
+        agree = json_is_true(json_object_get(difference, "placement")) ||
+                SB_FAIL(error, "its %s differs from this one's: it was \"%.300s\", and is now \"%.300s\"",
+                        sb_json_text(difference, "name"), json_string_value(json_array_get(values, 0)),
+                        json_string_value(json_array_get(values, 1)));
+    }
+    json_decref(differences);
+    return agree;
+}
+
+// Whether the times of two runs can stand in one file. The build's identifier comes last, since every other difference
+// between two builds says more.
+static bool are_alike(const json_t *earlier, const json_t *context, sb_error *difference) {
+    static const char *const settings[] = {"size",    "problem",  "refine",      "degree",   "dofs_per_core",
+                                           "ranks",   "threads",  "round",       "label",    "bandwidth_per_core",
+                                           "plugins", "counters", "papi_events", "compiler", "commit",
+                                           NULL};
+    return agree_in(settings, earlier, context, difference) && agree_in_circumstances(earlier, context, difference) &&
+           agree_in((const char *[]){"build_id", NULL}, earlier, context, difference);
 }
 
 bool sb_run_inherit(const char *path, const json_t *context, json_t *entries, sb_error *error) {
@@ -104,19 +132,33 @@ bool sb_run_inherit(const char *path, const json_t *context, json_t *entries, sb
     sb_results *old = sb_results_read(path, error);
     if (!old)
         return false;
-    const char *difference = first_difference(context, old->context);
-    if (difference)
-        sb_warn("warning: the results in %s differ in their %s, and are set aside as %s.bak", path, difference, path);
+    sb_error difference;
+    const bool alike = are_alike(old->context, context, &difference);
+    if (!alike)
+        sb_warn("warning: the run in %s is set aside as %s.bak, since %s", path, path, difference.message);
     else
         json_array_extend(entries, json_object_get(old->root, "benchmarks"));
     sb_results_destroy(old);
-    return !difference || sb_run_set_aside(path, error);
+    return alike || sb_run_set_aside(path, error);
+}
+
+// Lists the date and the hosts of each earlier part of the run, since the context's own are those of the last part.
+static void remember_earlier_parts(json_t *context, const json_t *earlier) {
+    json_t *parts = json_array();
+    json_array_extend(parts, json_object_get(earlier, "resumed_from"));
+    json_array_append_new(parts, json_pack("{s:O?, s:O?}", "date", json_object_get(earlier, "date"), "hosts",
+                                           json_object_get(json_object_get(earlier, "environment"), "hosts")));
+    json_object_set_new(context, "resumed_from", parts);
 }
 
 static bool take_over(sb_run *run, const sb_results *old, sb_error *error) {
-    const char *difference = first_difference(run->context, old->context);
-    if (difference)
-        return SB_FAIL(error, "cannot resume the run in %s: its %s differs from this one's", run->folder, difference);
+    if (!json_object_get(run->context, "label") && json_object_get(old->context, "label"))
+        json_object_set(run->context, "label", json_object_get(old->context, "label"));
+    if (!are_alike(old->context, run->context, error)) {
+        sb_error_prefix(error, "cannot resume the run in %s", run->folder);
+        return false;
+    }
+    remember_earlier_parts(run->context, old->context);
     size_t i;
     json_t *entry;
     json_array_foreach (json_object_get(old->root, "benchmarks"), i, entry)
@@ -126,8 +168,6 @@ static bool take_over(sb_run *run, const sb_results *old, sb_error *error) {
 }
 
 static bool open_here(sb_run *run, const char *folder, bool resume, sb_error *error) {
-    if (resume && !folder && !sb_is_folder(LATEST))
-        return SB_FAIL(error, "there is no %s to resume: name the run's folder with --out", LATEST);
     run->folder = sb_run_folder(folder, resume, error);
     if (!run->folder)
         return false;

@@ -4,6 +4,8 @@
 
 #include "harness/pinning.h"
 
+#define SB_LATEST_RUN "results/latest"
+
 // The folder to write into, ready for use: the named one, or with `prefer_latest` the latest run's if there is one, or
 // else a new one under results/, at which results/latest then points. The caller frees the name.
 char *sb_run_folder(const char *named, bool prefer_latest, sb_error *error);

@@ -4,10 +4,12 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "base/text.h"
 #include "base/world.h"
 #include "bench/benchmarks/cost.h"
 #include "bench/suite/entries.h"
 #include "bench/suite/group.h"
+#include "bench/suite/merit_size.h"
 #include "bench/suite/schedule.h"
 #include "harness/results.h"
 
@@ -144,17 +146,18 @@ static json_t *measure_group(runner *r) {
     timing.after_round = print_round;
     timing.context = r;
     sb_group_prepare(&r->group, 16 * timing.cache_bytes);
+    SB_EACH (const sb_contestant, c, r->group.contestants, r->group.count)
+        if (r->suite->selection.size == SB_SIZE_MERIT && sb_starts_with(c->benchmark->name, "tangent/"))
+            c->fixture->chosen = c->benchmark->variant; // `auto` has picked it already, and must not be asked again
     r->failures += sb_measure_interleaved(r->group.contestants, r->group.count, &timing, repetitions);
     free(mark);
     return repetitions;
 }
 
-static void run_group(runner *r) {
-    r->group_start = sb_now();
-    json_t *repetitions = measure_group(r);
+// Takes over the repetitions.
+static void record_group(runner *r, json_t *repetitions) {
     sb_entries_record(r->run->entries, repetitions, r->options->aggregates_only);
     sb_mark_provenance(repetitions, json_object_get(r->run->context, "provenance"));
-    sb_schedule_learn(&r->schedule, r->begin, r->end, sb_now() - r->group_start);
     sb_results *results = results_of(repetitions);
     for (int i = r->begin; i < r->end; i++)
         update_slot(r, i, results);
@@ -162,6 +165,13 @@ static void run_group(runner *r) {
         print_results(r, results);
     sb_results_destroy(results);
     json_decref(repetitions);
+}
+
+static void run_group(runner *r) {
+    r->group_start = sb_now();
+    json_t *repetitions = measure_group(r);
+    sb_schedule_learn(&r->schedule, r->begin, r->end, sb_now() - r->group_start);
+    record_group(r, repetitions);
 }
 
 // Only benchmarks of a few milliseconds, for which writing the file would be most of the work, wait to be saved.
@@ -172,6 +182,57 @@ static bool save_if_worthwhile(runner *r, sb_error *error) {
     const bool ok = sb_run_save(r->run, error);
     r->saved_at = sb_now();
     return ok;
+}
+
+static bool run_groups(runner *r, sb_error *error) {
+    for (; r->begin < r->suite->list.count; r->begin = r->end) {
+        r->end = sb_suite_group_end(r->suite, r->begin);
+        choose_contestants(r);
+        if (r->group.count == 0)
+            continue;
+        run_group(r);
+        if (!save_if_worthwhile(r, error))
+            return false;
+    }
+    return true;
+}
+
+// `made` counts the rounds of this launch. Only rank 0 has those of earlier launches.
+static bool needs_round(const runner *r, int made) {
+    const int asked = r->options->timing.repetitions;
+    if (r->options->round)
+        return made < asked && r->failures == 0;
+    sb_results *results = results_of(r->run->entries);
+    bool needed = sb_merit_size_needs_round(&r->suite->list, r->suite->size, results, asked);
+    sb_results_destroy(results);
+    sb_broadcast(&needed, sizeof needed);
+    return needed;
+}
+
+// One repetition of every benchmark in each round. Each round sets the benchmarks up anew, so that the repetitions also
+// differ in where their data lies in memory, as two runs do. Each round is saved, and a resumed run goes on from there.
+static bool run_spread_rounds(runner *r, sb_error *error) {
+    r->end = r->suite->list.count;
+    sb_group_begin(&r->group);
+    for (int i = 0; i < r->end; i++) {
+        sb_group_add(&r->group, &r->suite->list.items[i], 1);
+        r->schedule.slots[i].state = SB_MEASURED; // so that no time is left when the results are printed
+    }
+    for (int made = 0; needs_round(r, made); made++) {
+        json_t *repetitions = measure_group(r);
+        sb_entries_record(r->run->entries, repetitions, false);
+        json_decref(repetitions);
+        sb_mark_provenance(r->run->entries, json_object_get(r->run->context, "provenance"));
+        if (!sb_run_save(r->run, error))
+            return false;
+        if (!r->options->quiet && made % 5 == 4)
+            sb_say("%9s round %d\n", "", made + 1);
+    }
+    json_t *repetitions = json_array();
+    SB_EACH (const sb_benchmark, b, r->suite->list.items, r->end)
+        sb_entries_select(r->run->entries, b->name, repetitions);
+    record_group(r, repetitions);
+    return true;
 }
 
 static bool begin_run(runner *r, sb_error *error) {
@@ -195,15 +256,8 @@ int sb_runner_run(const sb_suite *suite, const sb_runner_options *options, sb_ru
         .run = run,
         .schedule = sb_schedule_create(suite, options->timing.repetitions, options->timing.min_seconds),
     };
-    bool ok = begin_run(&r, error);
-    for (; ok && r.begin < suite->list.count; r.begin = r.end) {
-        r.end = sb_suite_group_end(suite, r.begin);
-        choose_contestants(&r);
-        if (r.group.count > 0) {
-            run_group(&r);
-            ok = save_if_worthwhile(&r, error);
-        }
-    }
+    const bool spreads = suite->size->spread_seconds > 0;
+    const bool ok = begin_run(&r, error) && (spreads ? run_spread_rounds(&r, error) : run_groups(&r, error));
     sb_group_clear(&r.group);
     sb_schedule_clear(&r.schedule);
     json_object_set_new(run->context, "complete", json_true());

@@ -18,6 +18,8 @@ enum {
 // clang-format off
 #define PER_CORE(dofs) {.dofs_per_core = (dofs)}
 #define REFINE(times) {.fixed = true, .refine = (times)}
+#define MERIT_OPERATOR PER_CORE(850e3)
+#define MERIT_SOLVE PER_CORE(285e3)
 
 // A core's share of the kernels' mesh is several times its share of the caches. An assembled matrix takes it
 // at most 0.65 GB.
@@ -34,9 +36,9 @@ static const sb_size_row node[] = {
      .solves = PER_CORE(5.8e3), .solvers = PAPERS, .exact = PAPERS},
     {.dim = 3, .degree = 1, .kernels = PER_CORE(285e3), .csr = PER_CORE(285e3),
      .solves = PER_CORE(5.2e3), .solvers = ALL, .exact = PAPERS},
-    {.dim = 3, .degree = 2, .kernels = PER_CORE(850e3), .csr = PER_CORE(285e3), .in_cache = PER_CORE(10e3), .sweep = true,
+    {.dim = 3, .degree = 2, .kernels = MERIT_OPERATOR, .csr = PER_CORE(285e3), .in_cache = PER_CORE(10e3), .sweep = true,
      .by_law = PER_CORE(285e3), .solves = PER_CORE(5.2e3), .solvers = ALL, .exact = PAPERS,
-     .mixed = PER_CORE(54e3), .large = PER_CORE(285e3), .ladder = PER_CORE(285e3), .climbers = ALL},
+     .mixed = PER_CORE(54e3), .large = MERIT_SOLVE, .ladder = PER_CORE(285e3), .climbers = ALL},
     {.dim = 3, .degree = 3, .kernels = PER_CORE(945e3), .csr = PER_CORE(122e3),
      .solves = PER_CORE(16e3), .solvers = BOTH_GMG, .exact = GMG},
     {.dim = 3, .degree = 4, .kernels = PER_CORE(850e3), .csr = PER_CORE(110e3),
@@ -108,6 +110,12 @@ static const sb_size_row speedup[] = {
     {.dim = 3, .degree = 4, .kernels = PER_CORE(150e3)},
     {0},
 };
+
+// The meshes on which the size node times the two figures of merit.
+static const sb_size_row merit[] = {
+    {.dim = 3, .degree = 2, .kernels = MERIT_OPERATOR, .large = MERIT_SOLVE},
+    {0},
+};
 // clang-format on
 
 static const sb_size_table tables[] = {
@@ -169,6 +177,17 @@ static const sb_size_table tables[] = {
             .repetitions = 5,
             .min_seconds = 0.04,
             .bandwidth_per_core = SB_CACHE_BANDWIDTH,
+            .own_solvers = GMG,
+            .interleaves = true,
+        },
+    [SB_SIZE_MERIT] =
+        {
+            .rows = merit,
+            .follows_the_node = true,
+            .repetitions = 10,
+            .min_seconds = 0.15,
+            .spread_seconds = 25,
+            .most_rounds = 25,
             .own_solvers = GMG,
             .interleaves = true,
         },

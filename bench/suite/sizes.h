@@ -3,8 +3,8 @@
 
 #include "base/index.h"
 
-#define SB_SIZE_NAMES "node", "quick", "paper", "gate", "speedup"
-typedef enum { SB_SIZE_NODE, SB_SIZE_QUICK, SB_SIZE_PAPER, SB_SIZE_GATE, SB_SIZE_SPEEDUP } sb_size;
+#define SB_SIZE_NAMES "node", "quick", "paper", "gate", "speedup", "merit"
+typedef enum { SB_SIZE_NODE, SB_SIZE_QUICK, SB_SIZE_PAPER, SB_SIZE_GATE, SB_SIZE_SPEEDUP, SB_SIZE_MERIT } sb_size;
 
 // How a mesh is chosen. With neither, the benchmarks that would run on it are left out.
 typedef struct {
@@ -26,6 +26,8 @@ typedef struct {
     int least_cores;           // a run on fewer gets the meshes of this many, unless it names its DoFs per core
     int repetitions;           // of a kernel, and at most of a solve
     double min_seconds;        // of a repetition
+    double spread_seconds;     // if positive, all benchmarks go on in rounds until their timed calls add up to this,
+    int most_rounds;           // or there are this many rounds; `repetitions` is then the least number
     int baseline_repetitions;  // of the whole solves of every solver but gmg
     int large_repetitions;     // of the large solves
     double climb_seconds;      // a linear solver goes on to the next mesh if a solve there takes at most this long,

@@ -5,6 +5,7 @@
 #include <regex.h>
 
 #include "base/world.h"
+#include "bench/suite/merit_size.h"
 
 // For the table by law: the paper's, one with I2, Yeoh's as a formula, and one with two families of fibres.
 static const sb_recipe laws[] = {
@@ -240,13 +241,15 @@ bool sb_suite_init(sb_suite *suite, const sb_selection *selection, sb_error *err
     const bool listed = selection->problem
                             ? add_own_problem(suite, error)
                             : add_shipped_problem(suite, 2, error) && add_shipped_problem(suite, 3, error);
-    if (!listed || (selection->filter && !apply_filter(&suite->list, selection->filter, error)))
+    if (!listed)
         return false;
     const double given = 1e9 * selection->gigabytes_per_core;
     SB_EACH (sb_benchmark, b, suite->list.items, suite->list.count)
         b->settings.bandwidth_per_core = given > 0 ? given : suite->size->bandwidth_per_core;
+    if (selection->size == SB_SIZE_MERIT)
+        sb_merit_size_select(&suite->list, selection->continued_run);
     sort(&suite->list);
-    return true;
+    return !selection->filter || apply_filter(&suite->list, selection->filter, error);
 }
 
 void sb_suite_clear(sb_suite *suite) {

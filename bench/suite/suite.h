@@ -12,6 +12,7 @@ typedef struct {
     int cores;                 // with a rank each; 0 for this launch's ranks and threads
     const char *problem;       // NULL for holes-2d and holes-3d
     const char *filter;        // a POSIX extended regular expression, negated by a leading '-'; or NULL
+    const char *continued_run; // the folder of a run that this launch adds to, or NULL
     sb_plugins plugins;
 } sb_selection;
 

@@ -87,6 +87,7 @@ void sb_report_linear_solves(sb_report *report);
 void sb_report_solver(sb_report *report);
 void sb_report_parallel(sb_report *report);
 void sb_report_scaling(sb_report *report);
+void sb_report_saturation(sb_report *report);
 void sb_report_peers(sb_report *report);
 void sb_report_counters(sb_report *report);
 void sb_report_trends(sb_report *report);

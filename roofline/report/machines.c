@@ -1,15 +1,16 @@
-// Several runs in one set of tables and plots, per node and per core. They are called A, B, C and so on.
+// Several runs in one set of tables and plots, per node and per core. A run goes by its label, or else by a letter.
 #include <string.h>
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "roofline/regression/contexts.h"
 #include "roofline/report/data.h"
 #include "roofline/report/merit.h"
 
 typedef struct {
-    char letter[8];
-    char label[48]; // the letter and the CPU
-    const char *name;
+    char *name;       // the run's label, or a letter
+    char *legend;     // the label, or the letter and the CPU
+    const char *path; // as the user gave it
     const sb_results *run;
     const json_t *roofs;
 } entrant;
@@ -22,15 +23,28 @@ typedef struct {
 typedef enum { PER_NODE, PER_CORE } basis;
 static const char *const basis_names[] = {[PER_NODE] = "node", [PER_CORE] = "core"};
 
-static entrant entrant_of(int number, const char *name, const sb_results *run, const json_t *roofs) {
-    entrant e = {.name = name, .run = run, .roofs = roofs};
-    if (number < 26)
-        e.letter[0] = (char)('A' + number);
-    else
-        snprintf(e.letter, sizeof e.letter, "A%c", 'A' + number % 26);
-    snprintf(e.label, sizeof e.label, "%s: %.26s", e.letter, sb_context_text(run, "cpu_model"));
-    sb_trim(sb_repair_utf8(e.label));
-    return e;
+static bool is_taken(const field *f, const char *name) {
+    SB_EACH (const entrant, e, f->entrants, f->n)
+        if (strcmp(e->name, name) == 0)
+            return true;
+    return false;
+}
+
+// A label that an earlier run has too gets the letter as well.
+static void add_entrant(field *f, const char *path, const sb_results *run, const json_t *roofs) {
+    const char *label = sb_context_text(run, "label");
+    char letter[8];
+    snprintf(letter, sizeof letter, "%s%c", f->n < 26 ? "" : "A", 'A' + f->n % 26);
+    entrant e = {.path = path, .run = run, .roofs = roofs};
+    if (*label) {
+        e.name = is_taken(f, label) ? sb_format("%s (%s)", label, letter) : sb_format("%s", label);
+        e.legend = sb_format("%s", e.name);
+    } else {
+        e.name = sb_format("%s", letter);
+        e.legend = sb_format("%s: %.26s", letter, sb_context_text(run, "cpu_model"));
+        sb_trim(sb_repair_utf8(e.legend));
+    }
+    SB_APPEND(f->entrants, f->n, e);
 }
 
 static double divisor(const entrant *e, basis per) {
@@ -43,12 +57,13 @@ static sb_figure rate_of(const entrant *e, const sb_record *record, basis per) {
 
 static void tabulate_entrants(sb_report *report, const field *f) {
     sb_document *doc = &report->doc;
-    sb_document_prose_table(doc, "The runs. Only VALID ones of one size are sure to have done like work.",
-                            "run|machine|build|verdict");
+    sb_document_prose_table(
+        doc, "The runs. Only VALID runs of the sizes merit and node, or of one size, have done like work.",
+        "run|machine|build|verdict");
     SB_EACH (const entrant, e, f->entrants, f->n) {
         sb_merit merit = sb_merit_of(e->run);
         char *verdict = sb_merit_verdict(&merit);
-        sb_document_cell(doc, "%s: %s", e->letter, e->name);
+        sb_document_cell(doc, "%s: %s", e->name, e->path);
         sb_document_cell(doc, "%s. Nodes: %s, ranks × threads: %s × %s.", sb_context_text(e->run, "cpu_model"),
                          sb_grouped(divisor(e, PER_NODE)).text, sb_grouped(sb_context_number(e->run, "ranks")).text,
                          sb_grouped(sb_context_number(e->run, "threads")).text);
@@ -61,6 +76,30 @@ static void tabulate_entrants(sb_report *report, const field *f) {
     }
 }
 
+static void tabulate_differences(sb_document *doc, const field *f) {
+    const json_t **contexts = sb_alloc(f->n, sizeof(const json_t *));
+    for (int i = 0; i < f->n; i++)
+        contexts[i] = f->entrants[i].run ? f->entrants[i].run->context : NULL;
+    json_t *differences = sb_context_differences(contexts, f->n);
+    if (json_array_size(differences) > 0) {
+        sb_document_prose_table(doc, "What differs between the runs. A dash is a setting that was not recorded.",
+                                "setting");
+        SB_EACH (const entrant, e, f->entrants, f->n)
+            sb_document_column(doc, "%s", e->name);
+    }
+    size_t row;
+    const json_t *difference;
+    json_array_foreach (differences, row, difference) {
+        sb_document_cell(doc, "%s", sb_json_text(difference, "name"));
+        for (int i = 0; i < f->n; i++) {
+            const char *value = json_string_value(json_array_get(json_object_get(difference, "values"), i));
+            sb_document_cell(doc, "%s", value ? value : "–");
+        }
+    }
+    json_decref(differences);
+    free(contexts);
+}
+
 static void tabulate_merits(sb_report *report, const field *f, basis per) {
     sb_document *doc = &report->doc;
     char *caption = sb_format("The figures of merit and the roofs, per %s (measured).", basis_names[per]);
@@ -68,9 +107,9 @@ static void tabulate_merits(sb_report *report, const field *f, basis per) {
     free(caption);
     SB_EACH (const entrant, e, f->entrants, f->n) {
         sb_merit merit = sb_merit_of(e->run);
-        sb_document_cell(doc, "%s", e->label);
-        sb_report_figure_cell(report, rate_of(e, merit.tangent.record, per));
-        sb_report_figure_cell(report, rate_of(e, merit.solve, per));
+        sb_document_cell(doc, "%s", e->legend);
+        sb_report_figure_cell(report, sb_figure_scaled(merit.operator_rate, 1e-6 / divisor(e, per)));
+        sb_report_figure_cell(report, sb_figure_scaled(merit.solve_rate, 1e-6 / divisor(e, per)));
         sb_document_number(doc, sb_best_bandwidth(e->run, e->roofs) / 1e9 / divisor(e, per));
         sb_document_number(doc, sb_json_number(e->roofs, "peak_flops") / 1e9 / divisor(e, per));
         sb_merit_clear(&merit);
@@ -121,7 +160,7 @@ static void plot_contest(sb_report *report, const field *f, const contest *c, in
     snprintf(plot.title, sizeof plot.title, "%s, per %s", c->title, basis_names[per]);
     plot = sb_report_degree_plot(dim, plot);
     SB_EACH (const entrant, e, f->entrants, f->n) {
-        sb_series *series = sb_plot_series(&plot, e->label, sb_style_number(plot.n_series), "measured");
+        sb_series *series = sb_plot_series(&plot, e->legend, sb_style_number(plot.n_series), "measured");
         for (int degree = 1; degree <= SB_REPORT_DEGREES; degree++)
             sb_series_add(series, sb_point_of_figure(degree, rate_of(e, c->find(e->run, dim, degree), per)));
     }
@@ -152,12 +191,12 @@ static void tabulate_contest(sb_report *report, const field *f, const contest *c
                 if (!record)
                     continue;
                 if (!begun)
-                    sb_document_table(
-                        doc, caption,
-                        "case|run|benchmark|DoFs per core|MDoF/s per node|over A's|MDoF/s per core|over A's");
+                    sb_document_table(doc, caption,
+                                      "case|run|benchmark|DoFs per core|MDoF/s per node|over the first run's|MDoF/s "
+                                      "per core|over the first run's");
                 begun = true;
                 sb_document_cell(doc, "%dD p%d", dim, degree);
-                sb_document_cell(doc, "%s", e->letter);
+                sb_document_cell(doc, "%s", e->name);
                 write_row(report, f, e, record, c->find(report->run, dim, degree));
             }
     free(caption);
@@ -167,12 +206,13 @@ void sb_report_machines(sb_report *report) {
     if (report->n_others == 0)
         return;
     field f = {0};
-    SB_APPEND(f.entrants, f.n, entrant_of(0, "this run", report->run, report->machine));
+    add_entrant(&f, "this run", report->run, report->machine);
     SB_EACH (const sb_other_run, other, report->others, report->n_others)
-        SB_APPEND(f.entrants, f.n, entrant_of(f.n, other->name, other->run, other->machine));
+        add_entrant(&f, other->name, other->run, other->machine);
 
     sb_document_section(&report->doc, "Machines side by side");
     tabulate_entrants(report, &f);
+    tabulate_differences(&report->doc, &f);
     tabulate_merits(report, &f, PER_NODE);
     tabulate_merits(report, &f, PER_CORE);
     for (int c = 0; c < SB_LENGTH(contests); c++)
@@ -183,5 +223,9 @@ void sb_report_machines(sb_report *report) {
                                    "each run, and not how much one machine's runs differ.");
     for (int c = 0; c < SB_LENGTH(contests); c++)
         tabulate_contest(report, &f, &contests[c]);
+    SB_EACH (entrant, e, f.entrants, f.n) {
+        free(e->name);
+        free(e->legend);
+    }
     free(f.entrants);
 }

@@ -6,12 +6,14 @@
 #include "base/escape.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "roofline/regression/statistics.h"
 
 enum { FEWEST_REPETITIONS = 3, FEWEST_DOFS_PER_CORE = 250000 };
 
 const char *const sb_merit_rules[] = {
     "The run is complete, and every benchmark has passed its correctness check.",
-    "It is of the shipped problems at the size node or paper, with no filter, degree or refinement of the user's.",
+    "It is of the shipped problems at the size merit, node or paper, with no filter, degree or refinement of the "
+    "user's.",
     "The solve is the large one, and DOFS_PER_CORE is not set below 250,000.",
     "Both figures rest on at least three repetitions.",
     "The operator's data does not fit into the caches.",
@@ -50,8 +52,8 @@ static void check_results(sb_merit *merit, const sb_results *run) {
 
 static void check_settings(sb_merit *merit, const sb_results *run) {
     const char *size = sb_context_text(run, "size");
-    if (strcmp(size, "node") != 0 && strcmp(size, "paper") != 0)
-        add_violation(merit, "the size is %s, not node or paper", *size ? size : "unknown");
+    if (strcmp(size, "merit") != 0 && strcmp(size, "node") != 0 && strcmp(size, "paper") != 0)
+        add_violation(merit, "the size is %s, not merit, node or paper", *size ? size : "unknown");
     if (*sb_context_text(run, "problem"))
         add_violation(merit, "the problem is not the standard one");
     if (*sb_context_text(run, "filter"))
@@ -73,6 +75,32 @@ static void check_figure(sb_merit *merit, const sb_record *record, const char *w
         add_violation(merit, "the %s has fewer than %d repetitions", what, FEWEST_REPETITIONS);
 }
 
+// A machine's speed drifts, so two runs differ by more than the scatter within each of them predicts. The repetitions
+// are therefore cut into k consecutive batches, whose medians stand for k short runs. With s as the deviation of their
+// logarithms, one more such run falls within t(k - 1) s sqrt(1 + 1/k) of their mean: Student's prediction interval.
+static sb_figure cover_second_run(sb_figure rate, const sb_record *record) {
+    enum { BATCHES = 5 };
+    const int k = record ? SB_MIN(record->n, BATCHES) : 0;
+    if (k < 2 || isnan(rate.low))
+        return rate;
+    double logarithms[BATCHES];
+    double mean = 0;
+    for (int batch = 0; batch < k; batch++) {
+        const int begin = batch * record->n / k;
+        const int end = (batch + 1) * record->n / k;
+        logarithms[batch] = log(sb_median(record->seconds + begin, end - begin));
+        mean += logarithms[batch] / k;
+    }
+    double variance = 0;
+    for (int batch = 0; batch < k; batch++)
+        variance += pow(logarithms[batch] - mean, 2) / (k - 1);
+    const sb_estimate next = {.error = sqrt(variance * (1 + 1. / k)), .freedom = k - 1};
+    const double factor = exp(sb_half_width(next, 0.95));
+    rate.low = fmin(rate.low, rate.value / factor);
+    rate.high = fmax(rate.high, rate.value * factor);
+    return rate;
+}
+
 sb_merit sb_merit_of(const sb_results *run) {
     sb_merit merit = {
         .tangent = sb_find_choice(run, SB_MERIT_DIM, SB_MERIT_DEGREE),
@@ -81,6 +109,10 @@ sb_merit sb_merit_of(const sb_results *run) {
     };
     merit.operator_rate = sb_rate(merit.tangent.record);
     merit.solve_rate = sb_rate(merit.solve);
+    if (strcmp(sb_context_text(run, "size"), "merit") == 0) { // no other size spreads its repetitions over the run
+        merit.operator_rate = cover_second_run(merit.operator_rate, merit.tangent.record);
+        merit.solve_rate = cover_second_run(merit.solve_rate, merit.solve);
+    }
     if (!run || run->n_records == 0) {
         add_violation(&merit, "there are no benchmark results");
         return merit;
@@ -110,6 +142,17 @@ char *sb_merit_verdict(const sb_merit *merit) {
         text = longer;
     }
     return text;
+}
+
+bool sb_merit_check(const char *path, sb_error *error) {
+    sb_results *run = sb_results_read(path, &(sb_error){{0}});
+    sb_merit merit = sb_merit_of(run);
+    char *verdict = sb_merit_verdict(&merit);
+    const bool valid = sb_merit_is_valid(&merit) || SB_FAIL(error, "the run is %s", verdict);
+    free(verdict);
+    sb_merit_clear(&merit);
+    sb_results_destroy(run);
+    return valid;
 }
 
 sb_label sb_merit_operator_basis(const sb_merit *merit) {

@@ -3,6 +3,8 @@
 
 typedef enum { NOT_IN_PAPER = -1, PAPER_SERIAL, PAPER_MPI, PAPER_SIMD, PAPER_MPI_SIMD, PAPER_COLUMNS } paper_column;
 
+enum { PAPER_RANKS = 10 };
+
 // A row of the paper's Tables 3 and 4: one tensor4 product.
 typedef struct {
     int dim, degree;
@@ -79,18 +81,19 @@ static void write_row(sb_report *report, int dim, int degree, int c, const sb_re
     else
         sb_report_figure_cell(report, sb_speedup(record, serial));
     sb_document_number(doc, in_paper ? paper->seconds[PAPER_SERIAL] / paper->seconds[column] : NAN);
+    sb_document_count(doc, !in_paper ? NAN : column == PAPER_MPI || column == PAPER_MPI_SIMD ? PAPER_RANKS : 1);
     sb_document_number(doc, in_paper ? paper->gflops[column] : NAN);
-    sb_document_cell(doc, "%s", sb_duration(in_paper ? paper->seconds[column] : NAN).text);
-    sb_document_count(doc, in_paper ? paper->dofs : NAN);
+    sb_document_number(doc, in_paper ? paper->dofs / paper->seconds[column] / 1e6 : NAN);
 }
 
 static void tabulate(sb_report *report, sb_results *const runs[CONFIGURATIONS]) {
-    sb_document_table(&report->doc,
-                      "One tensor4 product. The speedup is in DoFs per second, over the serial run. A hybrid run "
-                      "needs four cores. The paper's figures were measured on its hardware: Ivy Bridge Xeon E5-2660 "
-                      "v2 at 2.2 GHz, with AVX, and flops by LIKWID.",
-                      "case|run|ranks × threads|DoFs|time (measured)|GFlop/s (modelled flops)|speedup (measured)|"
-                      "the paper's speedup|its GFlop/s|its time|its DoFs");
+    sb_document_table(
+        &report->doc,
+        "One tensor4 product, with measured times and modelled flops. The speedup is in DoFs per second, over the "
+        "serial run. A hybrid run "
+        "needs four cores. The paper's figures were measured on its hardware: Ivy Bridge Xeon E5-2660 "
+        "v2 at 2.2 GHz, with AVX, and flops by LIKWID.",
+        "case|run|ranks × threads|DoFs|time|GFlop/s|speedup|the paper's speedup|its cores|its GFlop/s|its MDoF/s");
     for (int dim = 2; dim <= 3; dim++)
         for (int degree = 1; degree <= SB_REPORT_DEGREES; degree++)
             for (int c = 0; c < CONFIGURATIONS; c++) {

@@ -7,12 +7,13 @@
 #include "roofline/regression/history.h"
 #include "roofline/report/data.h"
 #include "roofline/report/digest.h"
+#include "roofline/report/sweep.h"
 
 static void (*const sections[])(sb_report *) = {
-    sb_report_summary,   sb_report_machines,  sb_report_findings, sb_report_plugins, sb_report_products,
-    sb_report_bandwidth, sb_report_laws,      sb_report_roofline, sb_report_stages,  sb_report_linear_solves,
-    sb_report_solver,    sb_report_parallel,  sb_report_scaling,  sb_report_peers,   sb_report_counters,
-    sb_report_trends,    sb_report_inventory,
+    sb_report_summary,   sb_report_machines, sb_report_findings, sb_report_plugins,   sb_report_products,
+    sb_report_bandwidth, sb_report_laws,     sb_report_roofline, sb_report_stages,    sb_report_linear_solves,
+    sb_report_solver,    sb_report_parallel, sb_report_scaling,  sb_report_sweep,     sb_report_saturation,
+    sb_report_peers,     sb_report_counters, sb_report_trends,   sb_report_inventory,
 };
 
 // Here and below, a file may be absent, but one that is there must be readable.
@@ -46,12 +47,20 @@ static bool load_other(const char *path, sb_other_run *other, sb_error *error) {
     return other->run && load_json(path, "machine.json", &other->machine, error);
 }
 
+static bool has_subfolder(const sb_report *report, const char *name) {
+    char *path = sb_format("%s/%s", report->folder, name);
+    const bool found = sb_is_folder(path);
+    free(path);
+    return found;
+}
+
+// Whether there is more than the runs of make scaling and make sweep.
+static bool has_own_results(const sb_report *report) {
+    return report->run || report->peers || report->machine || report->history || !sb_likwid_is_empty(&report->likwid);
+}
+
 static bool has_results(const sb_report *report) {
-    char *scaling = sb_format("%s/scaling", report->folder);
-    const bool any = report->run || report->peers || report->machine || report->history ||
-                     !sb_likwid_is_empty(&report->likwid) || sb_is_folder(scaling);
-    free(scaling);
-    return any;
+    return has_own_results(report) || has_subfolder(report, "scaling") || has_subfolder(report, "sweep");
 }
 
 static bool load(sb_report *report, const sb_report_request *request, sb_error *error) {
@@ -103,18 +112,24 @@ static bool write_digest(const sb_report *report, sb_error *error) {
     return ok;
 }
 
+static bool is_of_side_runs(void (*section)(sb_report *)) {
+    return section == sb_report_scaling || section == sb_report_sweep || section == sb_report_saturation;
+}
+
 bool sb_report_write(const sb_report_request *request, sb_error *error) {
     sb_report report = {.folder = request->folder};
     bool ok = load(&report, request, error) && write_digest(&report, error) &&
               sb_document_open(&report.doc, report.folder, "strainbench report", error);
     for (int s = 0; ok && s < SB_LENGTH(sections); s++)
-        sections[s](&report);
+        if (has_own_results(&report) || is_of_side_runs(sections[s]))
+            sections[s](&report);
     ok = ok && sb_document_close(&report.doc, error);
     clear(&report);
     return ok;
 }
 
 void sb_report_print_merit(const char *folder, FILE *stream) {
+    sb_sweep_print(folder, stream);
     sb_results *run = sb_results_read(folder, &(sb_error){{0}});
     if (run)
         sb_digest_print(run, stream);

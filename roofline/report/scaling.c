@@ -1,20 +1,19 @@
-// Strong and weak scaling, from the runs in scaling/.
-#include <dirent.h>
-#include <string.h>
-
+// Strong and weak scaling, and the figures of merit against the cores, from the runs in scaling/.
 #include "base/memory.h"
 #include "base/text.h"
-#include "roofline/report/data.h"
+#include "roofline/report/merit.h"
+#include "roofline/report/side_runs.h"
 
 typedef enum { PRODUCT, CG_ITERATION, OPERATIONS } operation;
 
 typedef struct {
     double dofs;
     double seconds, low, high; // the median, and the range of the repetitions
+    bool noisy;
 } timing;
 
 typedef struct {
-    double ranks, threads, refine;
+    double nodes, ranks, threads, refine;
     timing timings[OPERATIONS];
 } sample;
 
@@ -28,12 +27,14 @@ static timing timing_of(const sb_record *record, double factor) {
         .seconds = factor * record->median,
         .low = factor * record->low,
         .high = factor * record->high,
+        .noisy = sb_figure_is_noisy(sb_rate(record)),
     };
 }
 
 static sample sample_of(const sb_results *run) {
     const timing none = {.dofs = NAN, .seconds = NAN};
     sample s = {
+        .nodes = sb_context_number(run, "nodes"),
         .ranks = sb_context_number(run, "ranks"),
         .threads = sb_context_number(run, "threads"),
         .refine = NAN,
@@ -52,32 +53,27 @@ static sample sample_of(const sb_results *run) {
 }
 
 static int by_cores(const void *a, const void *b) {
-    const sample *s = a;
-    const sample *t = b;
-    const int order = sb_compare_doubles(&(double){cores_of(s)}, &(double){cores_of(t)});
-    return order ? order : sb_compare_doubles(&s->threads, &t->threads);
+    const sb_results *s = ((const sb_side_run *)a)->run;
+    const sb_results *t = ((const sb_side_run *)b)->run;
+    const int order = sb_compare_doubles(&(double){sb_run_cores(s)}, &(double){sb_run_cores(t)});
+    return order ? order
+                 : sb_compare_doubles(&(double){sb_context_number(s, "threads")},
+                                      &(double){sb_context_number(t, "threads")});
 }
 
-static int load_samples(sb_report *report, const char *kind, sample **samples) {
-    char *folder = sb_format("%s/scaling", report->folder);
-    struct dirent **entries;
-    const int n = scandir(folder, &entries, NULL, versionsort);
-    int count = 0;
-    for (int e = 0; e < n; e++) {
-        sb_results *run = sb_starts_with(entries[e]->d_name, kind)
-                              ? sb_report_side_run(report, "scaling", entries[e]->d_name, true)
-                              : NULL;
-        if (run)
-            SB_APPEND(*samples, count, sample_of(run));
-        sb_results_destroy(run);
-        free(entries[e]);
-    }
-    if (n >= 0)
-        free(entries);
-    free(folder);
-    if (count > 0)
-        qsort(*samples, count, sizeof **samples, by_cores);
-    return count;
+static sb_side_runs load_runs(sb_report *report, const char *kind) {
+    const sb_side_runs runs = sb_side_runs_load(report, "scaling", kind);
+    if (runs.n > 0)
+        qsort(runs.items, runs.n, sizeof *runs.items, by_cores);
+    return runs;
+}
+
+// The caller frees them.
+static sample *samples_of(const sb_side_runs *runs) {
+    sample *samples = sb_alloc(runs->n, sizeof *samples);
+    for (int i = 0; i < runs->n; i++)
+        samples[i] = sample_of(runs->items[i].run);
+    return samples;
 }
 
 // The meshes grow in steps, so efficiency compares DoFs per second and core with those of the first sample.
@@ -119,8 +115,10 @@ static void plot_efficiency(sb_report *report, const char *kind, const char *rea
     sb_document_plot(&report->doc, &plot);
 }
 
-static void tabulate(sb_document *doc, const char *caption, const sample *samples, int n) {
-    sb_document_table(doc, caption, "cores|ranks × threads|DoFs|refinement|product|efficiency|CG iteration|efficiency");
+static void tabulate(sb_report *report, const char *caption, const sample *samples, int n) {
+    sb_document *doc = &report->doc;
+    sb_document_table(doc, caption,
+                      "cores|ranks × threads|DoFs|refinement|product|efficiency|CG iteration|efficiency|nodes");
     SB_EACH (const sample, s, samples, n) {
         sb_document_count(doc, cores_of(s));
         sb_document_cell(doc, "%s × %s", sb_grouped(s->ranks).text, sb_grouped(s->threads).text);
@@ -128,13 +126,17 @@ static void tabulate(sb_document *doc, const char *caption, const sample *sample
         sb_document_count(doc, s->refine);
         for (operation op = 0; op < OPERATIONS; op++) {
             sb_document_cell(doc, "%s", sb_duration(s->timings[op].seconds).text);
-            sb_document_number(doc, efficiency(s, samples, op).y / 100);
+            const bool noisy = s->timings[op].noisy || (s != samples && samples->timings[op].noisy);
+            const double share = efficiency(s, samples, op).y / 100;
+            sb_report_figure_cell(report, (sb_figure){.value = share, .low = NAN, .high = NAN, .scattered = noisy});
         }
+        sb_document_count(doc, s->nodes);
     }
 }
 
 // Table 5 of the paper.
-static void tabulate_papers(sb_document *doc) {
+static void tabulate_papers(sb_report *report) {
+    const double cores_per_node = 20;
     static const struct {
         double cores, dofs, refine, product, cg_iteration;
     } rows[] = {
@@ -145,34 +147,70 @@ static void tabulate_papers(sb_document *doc) {
     sample samples[SB_LENGTH(rows)];
     for (int r = 0; r < SB_LENGTH(rows); r++)
         samples[r] = (sample){
+            .nodes = rows[r].cores / cores_per_node,
             .ranks = rows[r].cores,
             .threads = 1,
             .refine = rows[r].refine,
             .timings[PRODUCT] = {.dofs = rows[r].dofs, .seconds = rows[r].product},
             .timings[CG_ITERATION] = {.dofs = rows[r].dofs, .seconds = rows[r].cg_iteration},
         };
-    tabulate(doc, "The paper's weak scaling in 3D at degree 2, measured on its hardware, the Emmy cluster.", samples,
+    tabulate(report, "The paper's weak scaling in 3D at degree 2, measured on its hardware, the Emmy cluster.", samples,
              SB_LENGTH(rows));
 }
 
-void sb_report_scaling(sb_report *report) {
+// The meshes keep their DoFs per core, so the efficiency is that of weak scaling.
+static void tabulate_merits(sb_report *report, const sb_side_runs *runs) {
     sb_document *doc = &report->doc;
-    sb_document_section(doc, "Scaling");
-    sample *strong = NULL;
-    sample *weak = NULL;
-    const int n_strong = load_samples(report, "strong", &strong);
-    const int n_weak = load_samples(report, "weak", &weak);
+    sb_document_table(
+        doc, "The figures of merit (measured). Efficiency compares DoFs per second and core with the first row.",
+        "cores|ranks × threads|operator, MDoF/s|efficiency|solve, MDoF/s|efficiency|nodes|valid");
+    sb_merit first = sb_merit_of(runs->items[0].run);
+    SB_EACH (const sb_side_run, side, runs->items, runs->n) {
+        sb_merit merit = sb_merit_of(side->run);
+        const double growth = sb_run_cores(side->run) / sb_run_cores(runs->items[0].run);
+        sb_document_count(doc, sb_run_cores(side->run));
+        sb_document_cell(doc, "%s", sb_layout_of(side->run).text);
+        const sb_figure rates[] = {merit.operator_rate, merit.solve_rate};
+        const sb_figure bases[] = {first.operator_rate, first.solve_rate};
+        for (int f = 0; f < SB_LENGTH(rates); f++) {
+            const sb_figure share = {.value = rates[f].value / (growth * bases[f].value),
+                                     .low = NAN,
+                                     .high = NAN,
+                                     .scattered = sb_figure_is_noisy(rates[f]) || sb_figure_is_noisy(bases[f])};
+            sb_report_figure_cell(report, sb_figure_scaled(rates[f], 1e-6));
+            sb_report_figure_cell(report, share);
+        }
+        sb_document_count(doc, sb_context_number(side->run, "nodes"));
+        sb_document_cell(doc, "%s", sb_merit_is_valid(&merit) ? "yes" : "no");
+        sb_merit_clear(&merit);
+    }
+    sb_merit_clear(&first);
+}
+
+void sb_report_scaling(sb_report *report) {
+    sb_document_section(&report->doc, "Scaling");
+    sb_side_runs strong_runs = load_runs(report, "strong");
+    sb_side_runs weak_runs = load_runs(report, "weak");
+    sb_side_runs merit_runs = load_runs(report, "merit");
+    sample *strong = samples_of(&strong_runs);
+    sample *weak = samples_of(&weak_runs);
+    sb_side_runs_name(report, merit_runs.n > 0 ? &merit_runs : &strong_runs);
     plot_efficiency(report, "strong", "One mesh on more and more cores. At 100%, twice the cores take half the time.",
-                    strong, n_strong);
+                    strong, strong_runs.n);
     plot_efficiency(report, "weak", "The mesh grows with the cores. At 100%, each core keeps its DoFs per second.",
-                    weak, n_weak);
-    if (n_strong > 0)
-        tabulate(doc, "Strong scaling of the tensor4 product and of gmg (measured).", strong, n_strong);
-    if (n_weak > 0) {
-        tabulate(doc, "Weak scaling (measured). Efficiency compares DoFs per second and core with the first row.", weak,
-                 n_weak);
-        tabulate_papers(doc);
+                    weak, weak_runs.n);
+    if (merit_runs.n > 0)
+        tabulate_merits(report, &merit_runs);
+    if (strong_runs.n > 0)
+        tabulate(report, "Strong scaling of the tensor4 product and of gmg (measured).", strong, strong_runs.n);
+    if (weak_runs.n > 0) {
+        tabulate(report, "Weak scaling (measured). Efficiency compares DoFs per second and core with the first row.",
+                 weak, weak_runs.n);
+        tabulate_papers(report);
     }
     free(strong);
     free(weak);
+    sb_side_runs_clear(&strong_runs);
+    sb_side_runs_clear(&weak_runs);
+    sb_side_runs_clear(&merit_runs);
 }
