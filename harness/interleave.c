@@ -59,9 +59,9 @@ static bool stay_on_this_cpu(cpu_set_t *before) {
     return sched_setaffinity(0, sizeof here, &here) == 0;
 }
 
-void sb_interleave_run(const char *const *const commands[2], int statuses[2], char *outputs[2]) {
+void sb_interleave_run(const char *const *const commands[2], int ranks, int statuses[2], char *outputs[2]) {
     cpu_set_t before;
-    const bool pinned = stay_on_this_cpu(&before);
+    const bool pinned = ranks == 1 && stay_on_this_cpu(&before);
     sb_process processes[2];
     int sockets[2];
     bool waiting[2];

@@ -4,7 +4,8 @@
 
 // Runs both commands, the first one first, and only ever one at a time: each goes on until it calls sb_interleave_yield
 // or ends. One that never calls it simply runs whole. The statuses and outputs are those of sb_process_finish.
-void sb_interleave_run(const char *const *const commands[2], int statuses[2], char *outputs[2]);
+// `ranks` is how many each command starts.
+void sb_interleave_run(const char *const *const commands[2], int ranks, int statuses[2], char *outputs[2]);
 
 // In a process of one thread that sb_interleave_run started, lets the other run until that yields. Elsewhere it does
 // nothing.

@@ -2,9 +2,9 @@
 
 include make/kernels.mk
 
-.PHONY: all binary peers-binary test-programs fuzzers clean
+.PHONY: all binary peers-binary probe test-programs fuzzers clean
 
-# With COPY=FILE these three also leave the program there, before the lock on the build is released.
+# With COPY=FILE these also leave the program there, before the lock on the build is released.
 COPY_OUT = $(if $(COPY),@cp $< $(call quote,$(COPY)))
 
 # build/strainbench is a copy of the configuration that was built last.
@@ -23,8 +23,19 @@ peers-binary: $(B)/strainbench-peers
 clean:
 	rm -rf build
 
+# The library that the gate on counts preloads. It needs valgrind's headers, so it is no part of `all`.
+PROBE_SOURCES := $(sort $(wildcard harness/callgrind/probe*.c))
+probe: $(B)/probe.so
+	$(COPY_OUT)
+	@echo $<
+
+$(B)/probe.so: $(PROBE_SOURCES) harness/callgrind/probe.h harness/gbench.h $(B)/flags
+	@scripts/require.sh counts
+	$(QUIET)$(MPICC) -shared -fPIC -O1 -fno-builtin -fno-semantic-interposition $(WARNINGS) $(INCLUDES) \
+	    $(PROBE_SOURCES) -o $@ $(LDFLAGS) $(RPATHS)
+
 # Lists of files are sorted, since the order in which they are found depends on the machine.
-SOURCES := $(sort $(ONCE) $(filter-out bench/peers/%,$(shell find base harness solver roofline bench/*/ -name '*.c')))
+SOURCES := $(sort $(ONCE) $(filter-out bench/peers/% $(PROBE_SOURCES),$(shell find base harness solver roofline bench/*/ -name '*.c')))
 OBJECTS := $(SOURCES:%.c=$(B)/%.o) $(B)/harness/gbench.o
 
 QUIET := $(if $(V),,@)

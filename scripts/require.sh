@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Usage: require.sh [--list] PURPOSE...
-# Names the Debian packages that are missing for build, bench, counters, test, emulation, lint, fuzz, peers or
+# Names the Debian packages that are missing for build, bench, counters, counts, test, emulation, lint, fuzz, peers or
 # check-model, and fails if there are any. With --list it only prints them. It looks for the files, so other
 # distributions pass too.
 set -euo pipefail
@@ -48,7 +48,12 @@ for purpose in "$@"; do
         header papi.h libpapi-dev
         [[ $(/sbin/ldconfig -p 2>/dev/null) =~ lib(openblas|blis|mkl_rt) ]] || missing+=(libopenblas0-serial)
         ;;
+    counts)
+        program valgrind valgrind
+        header valgrind/callgrind.h valgrind
+        ;;
     test)
+        program valgrind valgrind
         library cmocka libcmocka-dev
         program gnuplot gnuplot-nox
         program jq jq
@@ -66,6 +71,7 @@ for purpose in "$@"; do
         [[ -d /usr/share/i18n/locales ]] || missing+=(locales)
         ;;
     lint)
+        header valgrind/callgrind.h valgrind
         program clang-format clang-format
         program clang-tidy clang-tidy
         program shellcheck shellcheck

@@ -19,7 +19,7 @@ export OMPI_MCA_btl=${OMPI_MCA_btl:-self,vader}
 # MPI never frees all that it allocates, and its plug-ins are gone before a leak could be traced to them.
 export ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0
 unset SIZE OUT FILTER RANKS THREADS COUNTERS PAPI_EVENTS PROBLEM RESUME HISTORY SPEEDUP REFINE BENCH_FLAGS DOFS_PER_CORE BASE PLUGIN
-unset LABEL LAYOUTS BUILDS ROUNDS SATURATION
+unset LABEL LAYOUTS BUILDS ROUNDS SATURATION MEASURE THRESHOLD COUNT_THRESHOLD THRESHOLDS TIME_LIMIT BASE_PLUGIN
 unset MAKEFLAGS MAKELEVEL # so that a make within a test takes all cores
 
 passed=0 failed=0 skipped=0

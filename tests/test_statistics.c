@@ -13,21 +13,27 @@ static double gaussian(uint64_t *seed) {
 }
 
 typedef struct {
+    int benchmarks; // 0 for BENCHMARKS
     int repetitions;
     double noise;    // of each repetition, beside a tenth of them that a neighbour slows by half
     double offset;   // of each benchmark in a run, which its repetitions share
     double drift;    // of each round, which interleaved runs share
     double slowdown; // of the first benchmark
+    int also_slowed; // how many more are slower, each by that and by up to `spread` more
+    double spread;
+    bool quiet; // no neighbour
 } scenario;
 
 static sb_results *synthesise(const scenario *s, int trial, int side) {
     json_t *entries = json_array();
     uint64_t own = sb_hash(2 * trial + side + 1);
     uint64_t shared = sb_hash(1000000 + trial);
-    for (int b = 0; b < BENCHMARKS; b++) {
-        const double level = 1e3 * (b + 1) * exp(s->offset * gaussian(&own)) * (side && b == 0 ? 1 + s->slowdown : 1);
+    for (int b = 0; b < (s->benchmarks ? s->benchmarks : BENCHMARKS); b++) {
+        const double slowdown =
+            side && b <= s->also_slowed ? s->slowdown + s->spread * b / SB_MAX(s->also_slowed, 1) : 0;
+        const double level = 1e3 * (b + 1) * exp(s->offset * gaussian(&own)) * (1 + slowdown);
         for (int r = 0; r < s->repetitions; r++) {
-            const double spike = sb_noise(++own) > 0.8 ? 1.5 : 1;
+            const double spike = sb_noise(++own) > 0.8 && !s->quiet ? 1.5 : 1;
             const double scatter = s->noise * gaussian(&own);
             json_array_append_new(entries, json_pack("{s:o, s:f}", "name", json_sprintf("b%d", b), "real_time",
                                                      level * spike * exp(scatter + s->drift * gaussian(&shared))));
@@ -45,8 +51,9 @@ typedef struct {
 
 // Destroys both sides.
 static outcome verdict_of(sb_results *before, sb_results *after) {
+    const sb_thresholds thresholds = {.usual.time = 0.05};
     sb_comparison comparison;
-    assert_true(sb_compare(before, after, 0.05, &comparison, &(sb_error){{0}}));
+    assert_true(sb_compare(before, after, &thresholds, &comparison, &(sb_error){{0}}));
     const outcome result = {.regressions = comparison.n_regressions, .first = comparison.changes[0].verdict};
     sb_comparison_clear(&comparison);
     sb_results_destroy(before);
@@ -68,6 +75,33 @@ TEST(false_alarms_are_rare) {
     assert_below(failure_rate((scenario){.repetitions = 5, .noise = 0.1}), 0.04);
     assert_below(failure_rate((scenario){.repetitions = 10, .noise = 0.01, .offset = 0.08}), 0.04);
     assert_below(failure_rate((scenario){.repetitions = 10, .noise = 0.05, .drift = 0.25}), 0.04);
+}
+
+// Real changes must not be taken for the scatter between two runs. The first benchmark is the least slowed.
+TEST(many_slowdowns_are_found_as_surely_as_one) {
+    for (int n = 10; n <= 30; n += 20) {
+        scenario s = {.benchmarks = n, .repetitions = 9, .noise = 0.01, .offset = 0.005, .quiet = true};
+        assert_below(failure_rate(s), 0.04);
+        s.slowdown = 0.2;
+        const int slowed[] = {1, n / 2, 7 * n / 10};
+        for (int k = 0; k < SB_LENGTH(slowed); k++)
+            for (int spread = 0; spread <= (k > 0); spread++) {
+                s.also_slowed = slowed[k] - 1;
+                s.spread = spread;
+                assert_below(0.9, failure_rate(s));
+            }
+    }
+    assert_below(
+        0.9, failure_rate((scenario){
+                 .repetitions = 9, .noise = 0.01, .offset = 0.02, .quiet = true, .slowdown = 0.2, .also_slowed = 14}));
+}
+
+TEST(a_wide_scatter_of_few_benchmarks_is_no_slowdown) {
+    static const double offsets[] = {0.03, 0.08, 0.2};
+    for (int k = 0; k < SB_LENGTH(offsets); k++)
+        assert_below(failure_rate((scenario){
+                         .benchmarks = 10, .repetitions = 5, .noise = 0.005, .offset = offsets[k], .quiet = true}),
+                     0.04);
 }
 
 TEST(a_tenth_is_found_and_a_fiftieth_is_not) {
@@ -227,6 +261,8 @@ TEST(one_lucky_run_is_no_baseline) {
 int test_statistics(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(false_alarms_are_rare),
+        cmocka_unit_test(many_slowdowns_are_found_as_surely_as_one),
+        cmocka_unit_test(a_wide_scatter_of_few_benchmarks_is_no_slowdown),
         cmocka_unit_test(a_tenth_is_found_and_a_fiftieth_is_not),
         cmocka_unit_test(students_distribution_matches_the_tables),
         cmocka_unit_test(a_steady_history_raises_few_alarms),

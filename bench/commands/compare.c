@@ -27,11 +27,12 @@ int sb_command_compare(int argc, char **argv, const sb_binding *binding, sb_erro
     };
     if (!sb_command_line_read(&line, argc, argv, error))
         return line.status;
-    double threshold;
-    sb_results *after = sb_verdict_prepare(&verdict, &threshold, error) ? sb_results_read(paths[1], error) : NULL;
+    sb_thresholds thresholds;
+    sb_results *after = sb_verdict_prepare(&verdict, &thresholds, error) ? sb_results_read(paths[1], error) : NULL;
     sb_results *before = after ? sb_baseline_read(paths[0], after, machine, error) : NULL;
-    const int status = before ? sb_verdict_deliver(before, after, threshold, &verdict, error) : SB_EXIT_INPUT;
+    const int status = before ? sb_verdict_deliver(before, after, &thresholds, &verdict, error) : SB_EXIT_INPUT;
     sb_results_destroy(before);
     sb_results_destroy(after);
+    sb_thresholds_clear(&thresholds);
     return status;
 }

@@ -1,9 +1,10 @@
 #include "bench/commands/verdict.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/file.h"
+
+static const char USUAL_THRESHOLDS_FILE[] = ".strainbench-thresholds";
 
 static const char *const formats[] = {"text", "markdown", "json", "junit", NULL};
 
@@ -14,6 +15,14 @@ sb_option sb_verdict_option_group(sb_verdict_options *options) {
          .argument = "PERCENT",
          .help = "the least slowdown that fails, as 5 or 5% (default: 5)",
          .text = &options->threshold},
+        {.name = "count-threshold",
+         .argument = "PERCENT",
+         .help = "the same for the gate's counts (default: 1)",
+         .text = &options->count_threshold},
+        {.name = "thresholds",
+         .argument = "FILE",
+         .help = "thresholds by pattern (default: .strainbench-thresholds, if it is there)",
+         .text = &options->thresholds_file},
         {.name = "format",
          .argument = "F",
          .help = "of the standard output (default: text)",
@@ -31,26 +40,31 @@ sb_option sb_verdict_option_group(sb_verdict_options *options) {
     return (sb_option){.group = options->rows};
 }
 
-bool sb_verdict_prepare(const sb_verdict_options *options, double *threshold, sb_error *error) {
-    const char *text = options->threshold ? options->threshold : "5";
-    char *end;
-    const double percent = strtod(text, &end);
-    if (end == text || (*end && strcmp(end, "%") != 0) || !(percent >= 0 && percent <= 1e6))
-        return SB_FAIL(error, "--threshold must be a percentage, such as 5 or 7.5%%, not '%s'", text);
-    if (!*end && percent > 0 && percent < 1)
-        return SB_FAIL(error, "--threshold %s could be a fraction or a percentage: write %g%% or %g%%", text,
-                       100 * percent, percent);
-    *threshold = percent / 100;
+static bool read_thresholds(const sb_verdict_options *options, sb_thresholds *thresholds, sb_error *error) {
+    *thresholds = (sb_thresholds){.usual = {.time = 0.05, .counts = 0.01}};
+    if (options->threshold && !sb_percentage_parse("--threshold", options->threshold, &thresholds->usual.time, error))
+        return false;
+    if (options->count_threshold &&
+        !sb_percentage_parse("--count-threshold", options->count_threshold, &thresholds->usual.counts, error))
+        return false;
+    if (options->thresholds_file)
+        return sb_thresholds_read(thresholds, options->thresholds_file, error);
+    return !sb_file_exists(USUAL_THRESHOLDS_FILE) || sb_thresholds_read(thresholds, USUAL_THRESHOLDS_FILE, error);
+}
+
+bool sb_verdict_prepare(const sb_verdict_options *options, sb_thresholds *thresholds, sb_error *error) {
+    if (!read_thresholds(options, thresholds, error))
+        return false;
     for (int f = 0; f < SB_COMPARISON_FORMATS; f++)
         if (options->files[f] && !sb_file_check_writable(options->files[f], error))
             return false;
     return true;
 }
 
-int sb_verdict_deliver(const sb_results *before, const sb_results *after, double threshold,
+int sb_verdict_deliver(const sb_results *before, const sb_results *after, const sb_thresholds *thresholds,
                        const sb_verdict_options *options, sb_error *error) {
     sb_comparison comparison;
-    bool ok = sb_compare(before, after, threshold, &comparison, error);
+    bool ok = sb_compare(before, after, thresholds, &comparison, error);
     if (ok)
         sb_comparison_write(&comparison, options->format, stdout);
     for (sb_comparison_format f = 0; ok && f < SB_COMPARISON_FORMATS; f++) {

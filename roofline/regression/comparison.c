@@ -1,70 +1,24 @@
 #include "roofline/regression/comparison.h"
 
 #include <math.h>
+#include <stdarg.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "roofline/regression/baseline.h"
 #include "roofline/regression/contexts.h"
-#include "roofline/regression/statistics.h"
+#include "roofline/regression/times.h"
 #include "roofline/regression/workload.h"
 
-static const double SIGNIFICANCE = 0.025; // for all benchmarks together, on both sides
-
-// No machine's noise parts all the times of two sides by the first factor, or their medians by the second.
-static const double BEYOND_NOISE = 2.5;
-static const double FAR_BEYOND_NOISE = 10;
-
-enum { FEWEST_FOR_SCATTER = 8 };
-
-const char *sb_verdict_name(sb_verdict verdict) {
-    static const char *const names[] = {
-        [SB_NO_VERDICT] = "no verdict", [SB_UNCHANGED] = "unchanged",         [SB_FASTER] = "faster",
-        [SB_SLOWER] = "slower",         [SB_TOO_NOISY] = "too noisy to tell", [SB_FAILED] = "failed",
-    };
-    return names[verdict];
-}
-
-bool sb_change_is_judged(const sb_change *change) {
-    return change->regression || change->verdict == SB_UNCHANGED || change->verdict == SB_FASTER;
-}
-
-// Takes over the text.
-static void add_note(sb_change *c, char *text) {
-    char *joined = sb_format("%s%s%s", c->note ? c->note : "", c->note ? ", " : "", text);
+void sb_change_note(sb_change *c, const char *format, ...) {
+    char remark[2048];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(remark, sizeof remark, format, arguments);
+    va_end(arguments);
+    char *joined = sb_format("%s%s%s", c->note ? c->note : "", c->note ? ", " : "", remark);
     free(c->note);
-    free(text);
     c->note = joined;
-}
-
-static bool differ_in(const sb_change *c, const char *key) {
-    return islessgreater(sb_record_counter(c->before, key), sb_record_counter(c->after, key));
-}
-
-// Round-off and the partition move iteration counts a little. Bytes move only with the partition, which repeats the
-// matrix rows at its borders.
-static void hold_exact_figures(sb_change *c) {
-    static const struct {
-        const char *key;
-        double relative, absolute;
-        bool is_bytes;
-    } figures[] = {
-        {.key = "cg_iterations", .relative = 0.03, .absolute = 2},
-        {.key = "newton_iterations", .absolute = 1},
-        {.key = "bytes", .relative = 0.005, .is_bytes = true},
-        {.key = "memory_bytes", .relative = 0.005, .is_bytes = true},
-    };
-    const bool same_partition = !differ_in(c, "ranks") && !differ_in(c, "threads");
-    for (int f = 0; f < SB_LENGTH(figures); f++) {
-        const double before = sb_record_counter(c->before, figures[f].key);
-        const double after = sb_record_counter(c->after, figures[f].key);
-        const double per = figures[f].is_bytes ? sb_record_counter(c->after, "dofs") : 1;
-        if (fabs(after - before) > figures[f].relative * before + figures[f].absolute && per > 0) {
-            add_note(c, sb_format("%s%s %.5g -> %.5g", figures[f].key, figures[f].is_bytes ? " per DoF" : "",
-                                  before / per, after / per));
-            c->regression |= after > before && (same_partition || !figures[f].is_bytes);
-        }
-    }
 }
 
 static const char *failure_of(const sb_record *record) {
@@ -73,13 +27,13 @@ static const char *failure_of(const sb_record *record) {
     return sb_record_counter(record, "verified") == 0 ? "its check failed" : NULL;
 }
 
-// Why one side has no time to compare, or NULL.
-static char *lack_of_time(const sb_record *record, const char *side) {
+// Why one side has nothing to compare, or NULL.
+static char *lack_of_figures(const sb_record *record, const char *side) {
     if (failure_of(record))
         return sb_format("the %s run failed: %s", side, failure_of(record));
     if (record->skip)
         return sb_format("the %s run skipped it%s%s", side, *record->skip ? ": " : "", record->skip);
-    return record->median > 0 ? NULL : sb_format("the %s run has no time", side);
+    return record->median > 0 || sb_has_counts(record) ? NULL : sb_format("the %s run has no time", side);
 }
 
 // Benchmarks of one name are paired in order, which means nothing once one of them has come or gone.
@@ -91,111 +45,121 @@ static char *ambiguity(const sb_change *c, const sb_results *before, const sb_re
     return sb_format("%d old and %d new benchmarks have this name", old_count, new_count);
 }
 
-// Whether the two times can be held against each other.
+// Whether the two sides can be held against each other. If not, the note says why.
 static bool screen(sb_change *c, const sb_results *before, const sb_results *after) {
     if (failure_of(c->after)) {
         c->verdict = SB_FAILED;
         c->regression = true;
-        add_note(c, sb_format("%s", failure_of(c->after)));
+        sb_change_note(c, "%s", failure_of(c->after));
         return false;
     }
     char *obstacles[] = {
-        lack_of_time(c->before, "old"),
-        lack_of_time(c->after, "new"),
+        lack_of_figures(c->before, "old"),
+        lack_of_figures(c->after, "new"),
         ambiguity(c, before, after),
         sb_workload_difference(c->after->name, c->before->entry, c->after->entry),
     };
-    for (int k = 0; k < SB_LENGTH(obstacles); k++)
+    for (int k = 0; k < SB_LENGTH(obstacles); k++) {
         if (obstacles[k])
-            add_note(c, obstacles[k]);
-    if (c->note)
-        return false;
-    hold_exact_figures(c);
-    return true;
-}
-
-static sb_estimate estimate_change(const sb_comparison *comparison, const sb_change *c) {
-    if (comparison->history_runs > 0)
-        return sb_baseline_change(c->before, c->after);
-    if (comparison->paired && c->before->n == c->after->n && c->after->n >= 2)
-        return sb_log_mean(c->after->seconds, c->before->seconds, c->after->n);
-    return sb_difference(sb_log_time(c->before), sb_log_time(c->after));
-}
-
-// The repetitions of one run share its memory layout and its neighbours, so they understate how much separate runs
-// differ. What the changes of many benchmarks scatter beyond their own errors is added to each error. A history knows
-// that scatter already.
-static void allow_for_drift(sb_comparison *comparison, sb_estimate *estimates) {
-    double *values = sb_alloc(comparison->n_changes, sizeof *values);
-    double *errors = sb_alloc(comparison->n_changes, sizeof *errors);
-    int n = 0;
-    for (int i = 0; i < comparison->n_changes; i++)
-        if (!isnan(estimates[i].error)) {
-            values[n] = estimates[i].value;
-            errors[n] = estimates[i].error;
-            n++;
-        }
-    if (n >= FEWEST_FOR_SCATTER) {
-        const double excess = pow(sb_robust_deviation(values, n), 2) - pow(sb_median(errors, n), 2);
-        for (int i = 0; i < comparison->n_changes && excess > 0 && comparison->history_runs == 0; i++)
-            estimates[i] = sb_difference((sb_estimate){.error = sqrt(excess), .freedom = n / 2.}, estimates[i]);
-        const double typical = sb_median(values, n);
-        if (fabs(typical) > log1p(comparison->threshold))
-            json_array_append_new(comparison->warnings,
-                                  json_sprintf("the typical benchmark moved by %+.1f%%, which may be the machine and "
-                                               "not the code: `make regress` tells them apart",
-                                               100 * expm1(typical)));
+            sb_change_note(c, "%s", obstacles[k]);
+        free(obstacles[k]);
     }
-    free(values);
-    free(errors);
+    return !c->note;
 }
 
-// Aggregates alone have no range, so it is taken as two standard deviations.
-static double reach_of(const sb_record *record) {
-    return record->n == 0 && record->deviation > 0 ? exp(2 * record->deviation / record->median) : 1;
-}
-
-static bool is_far_slower(const sb_record *slow, const sb_record *fast, double threshold) {
-    const double gap = slow->low / reach_of(slow) / (fast->high * reach_of(fast));
-    return gap > BEYOND_NOISE * (1 + threshold) || slow->median / fast->median > FAR_BEYOND_NOISE * (1 + threshold);
-}
-
-static void give_verdict(sb_change *c, double threshold) {
-    const double bound = log1p(threshold);
-    if (c->p_value < SIGNIFICANCE && fabs(log1p(c->change)) > bound) {
-        c->verdict = c->change > 0 ? SB_SLOWER : SB_FASTER;
-    } else if (is_far_slower(c->after, c->before, threshold) || is_far_slower(c->before, c->after, threshold)) {
-        c->verdict = c->after->median > c->before->median ? SB_SLOWER : SB_FASTER;
-        add_note(c, sb_format("far beyond any noise"));
-    } else if (isnan(c->p_value)) {
-        add_note(c, sb_format("a single repetition"));
-    } else {
-        c->verdict = log1p(c->low) >= -bound && log1p(c->high) <= bound ? SB_UNCHANGED : SB_TOO_NOISY;
+// Each measure covers the other's blind spots, so either can find a slowdown. But counts do not know what an
+// instruction costs, so more work is forgiven if the time is clearly shorter. More traffic is not: a timing on one node
+// does not show what that costs on many.
+static void combine_measures(sb_change *c) {
+    c->verdict = c->time_verdict;
+    bool forgiven = false;
+    SB_EACH (const sb_count_change, count, c->counts.items, c->counts.count) {
+        if (count->verdict == SB_SLOWER && !count->kind->is_traffic && c->time_verdict == SB_FASTER)
+            forgiven = true;
+        else if (count->verdict != SB_FASTER || c->time_verdict != SB_SLIGHTLY_SLOWER)
+            c->verdict = SB_MAX(c->verdict, count->verdict);
     }
-    c->regression |= c->verdict == SB_SLOWER;
+    if (forgiven)
+        sb_change_note(c, "more counted work, in less time");
+    if (c->time_verdict == SB_TOO_NOISY && c->verdict != SB_TOO_NOISY)
+        sb_change_note(c, "by the counts alone, since the time is too noisy");
+    c->regression = c->verdict == SB_SLOWER;
 }
 
-static void judge(sb_comparison *comparison, const sb_estimate *estimates) {
-    double *p_values = sb_alloc(comparison->n_changes, sizeof *p_values);
-    int tested = 0;
-    for (int i = 0; i < comparison->n_changes; i++)
-        if (!isnan(estimates[i].error))
-            p_values[tested++] = sb_p_value(estimates[i]);
-    sb_holm(p_values, tested);
-    const double *next = p_values;
+// The relative change of what users pay: of the time if that is known, else of the instructions. NaN without either.
+static double change_of_cost(const sb_change *c) {
+    return isnan(c->change) && c->counts.count > 0 ? c->counts.items[0].change : c->change;
+}
+
+// Whether the time fell, or else the instructions did and the time did not rise.
+static bool has_become_cheaper(const sb_change *c) {
+    if (c->time_verdict > SB_UNCHANGED)
+        return c->change < 0;
+    return c->counts.count > 0 && c->counts.items[0].verdict > SB_UNCHANGED && c->counts.items[0].change < 0;
+}
+
+// Round-off and the partition move iteration counts a little. More iterations are a regression, unless the whole solve
+// has become cheaper.
+static void hold_iterations(sb_change *c, const char *key, double relative, double absolute) {
+    const double before = sb_record_counter(c->before, key);
+    const double after = sb_record_counter(c->after, key);
+    if (!(fabs(after - before) > relative * before + absolute))
+        return;
+    const double each = (1 + change_of_cost(c)) * before / after - 1;
+    if (isfinite(each))
+        sb_change_note(c, "%s %.5g -> %.5g (the cost of each %+.0f%%)", key, before, after, 100 * each);
+    else
+        sb_change_note(c, "%s %.5g -> %.5g", key, before, after);
+    c->regression |= after > before && !has_become_cheaper(c);
+}
+
+static bool differ_in(const sb_change *c, const char *key) {
+    return islessgreater(sb_record_counter(c->before, key), sb_record_counter(c->after, key));
+}
+
+// Modelled bytes move only with the partition, which repeats the matrix rows at its borders.
+static void hold_bytes(sb_change *c, const char *key) {
+    const double before = sb_record_counter(c->before, key);
+    const double after = sb_record_counter(c->after, key);
+    const double dofs = sb_record_counter(c->after, "dofs");
+    if (!(fabs(after - before) > 0.005 * before && dofs > 0))
+        return;
+    sb_change_note(c, "%s per DoF %.5g -> %.5g", key, before / dofs, after / dofs);
+    c->regression |= after > before && !differ_in(c, "ranks") && !differ_in(c, "threads");
+}
+
+// After the times have been judged.
+static void give_verdict(sb_change *c) {
+    c->counts = sb_counts_compare(c->before, c->after, c->threshold.counts);
+    combine_measures(c);
+    if (c->verdict == SB_NO_VERDICT && !c->note)
+        sb_change_note(c, "the two runs have no measure in common");
+    hold_iterations(c, "cg_iterations", 0.03, 2);
+    hold_iterations(c, "newton_iterations", 0, 1);
+    hold_bytes(c, "bytes");
+    hold_bytes(c, "memory_bytes");
+}
+
+static void judge(const sb_results *before, const sb_results *after, sb_comparison *comparison) {
+    bool *comparable = sb_alloc(comparison->n_changes, sizeof *comparable);
+    bool *timed = sb_alloc(comparison->n_changes, sizeof *timed);
     for (int i = 0; i < comparison->n_changes; i++) {
         sb_change *c = &comparison->changes[i];
-        const double value = estimates[i].value;
-        const double half = sb_half_width(estimates[i], 0.95);
-        c->change = expm1(value);
-        c->low = expm1(value - half);
-        c->high = expm1(value + half);
-        c->p_value = isnan(estimates[i].error) ? NAN : *next++;
-        if (!isnan(value))
-            give_verdict(c, comparison->threshold);
-        comparison->n_regressions += c->regression;
+        c->threshold = sb_threshold_of(comparison->thresholds, c->after->name);
+        comparable[i] = screen(c, before, after);
+        timed[i] = comparable[i] && c->before->median > 0 && c->after->median > 0;
+        comparison->timed |= c->before->median > 0 && c->after->median > 0;
+        comparison->counted |= sb_has_counts(c->before) && sb_has_counts(c->after);
     }
-    free(p_values);
+    comparison->timed |= !comparison->counted;
+    sb_times_judge(comparison, timed);
+    for (int i = 0; i < comparison->n_changes; i++) {
+        if (comparable[i])
+            give_verdict(&comparison->changes[i]);
+        comparison->n_regressions += comparison->changes[i].regression;
+    }
+    free(comparable);
+    free(timed);
 }
 
 // A benchmark that only one side has, and that was skipped there, has neither come nor gone.
@@ -216,11 +180,26 @@ static void match(const sb_results *before, const sb_results *after, sb_comparis
     }
 }
 
-bool sb_compare(const sb_results *before, const sb_results *after, double threshold, sb_comparison *comparison,
-                sb_error *error) {
+// Such a rule is probably misspelt, unless a filter left its benchmarks out.
+static void warn_of_idle_rules(const sb_results *run, sb_comparison *comparison) {
+    const sb_thresholds *thresholds = comparison->thresholds;
+    if (*sb_json_text(run->context, "filter"))
+        return;
+    SB_EACH (const sb_threshold_rule, rule, thresholds->rules, thresholds->n_rules) {
+        bool matches = false;
+        SB_EACH (const sb_record, record, run->records, run->n_records)
+            matches |= sb_threshold_rule_matches(rule, record->name);
+        if (!matches)
+            json_array_append_new(comparison->warnings,
+                                  json_sprintf("the threshold for '%s' matches no benchmark", rule->text));
+    }
+}
+
+bool sb_compare(const sb_results *before, const sb_results *after, const sb_thresholds *thresholds,
+                sb_comparison *comparison, sb_error *error) {
     const char *pairing = sb_json_text(before->context, "interleaved");
     *comparison = (sb_comparison){
-        .threshold = threshold,
+        .thresholds = thresholds,
         .paired = *pairing && !strcmp(pairing, sb_json_text(after->context, "interleaved")),
         .history_runs = sb_baseline_runs(before),
         .added = json_array(),
@@ -233,23 +212,45 @@ bool sb_compare(const sb_results *before, const sb_results *after, double thresh
         return SB_FAIL(error, "the two runs have no benchmark in common (the old has %d, the new %d)",
                        before->n_records, after->n_records);
     sb_compare_contexts(before->context, after->context, comparison->warnings);
-
-    const sb_estimate unknown = {.value = NAN, .error = NAN, .freedom = NAN};
-    sb_estimate *estimates = sb_alloc(comparison->n_changes, sizeof *estimates);
-    for (int i = 0; i < comparison->n_changes; i++) {
-        sb_change *c = &comparison->changes[i];
-        estimates[i] = screen(c, before, after) ? estimate_change(comparison, c) : unknown;
-    }
-    if (!comparison->paired)
-        allow_for_drift(comparison, estimates);
-    judge(comparison, estimates);
-    free(estimates);
+    warn_of_idle_rules(after, comparison);
+    judge(before, after, comparison);
     return true;
 }
 
+const sb_count_change *sb_change_leading_count(const sb_change *change) {
+    const sb_count_change *leading = NULL;
+    SB_EACH (const sb_count_change, c, change->counts.items, change->counts.count)
+        if (c->verdict > (leading ? leading->verdict : SB_UNCHANGED) ||
+            (leading && c->verdict == leading->verdict && fabs(c->change) > fabs(leading->change)))
+            leading = c;
+    return leading;
+}
+
+sb_verdict_tally sb_comparison_tally(const sb_comparison *comparison) {
+    const int failed = (int)json_array_size(comparison->failed);
+    sb_verdict_tally t = {
+        .judged = failed,
+        .added = (int)json_array_size(comparison->added) - failed,
+        .removed = (int)json_array_size(comparison->removed),
+    };
+    SB_EACH (const sb_change, c, comparison->changes, comparison->n_changes) {
+        if (sb_change_is_judged(c))
+            t.judged++;
+        else if (c->verdict == SB_TOO_NOISY)
+            t.too_noisy++;
+        else
+            t.no_verdict++;
+    }
+    t.not_judged = t.too_noisy + t.no_verdict + t.added + t.removed;
+    return t;
+}
+
 void sb_comparison_clear(sb_comparison *comparison) {
-    SB_EACH (sb_change, c, comparison->changes, comparison->n_changes)
+    SB_EACH (sb_change, c, comparison->changes, comparison->n_changes) {
         free(c->note);
+        sb_causes_clear(&c->phases);
+        sb_count_changes_clear(&c->counts);
+    }
     free(comparison->changes);
     json_decref(comparison->added);
     json_decref(comparison->removed);
