@@ -1,5 +1,18 @@
 // Which of a CPU's groups to count, for flops in both precisions and for the memory's bandwidth. A group's name only
 // decides which to try first. What counts is what the trial's events and metrics show.
+//
+// With LIKWID's own groups, that comes to the following. On Zen 2 to 4 and on Grace, the flop counter takes every
+// precision together.
+//
+//     CPU                          LIKWID       groups
+//     Xeon since Broadwell, A64FX  any          MEM_DP, and FLOPS_SP for the float kernels
+//     Ice Lake Xeon                5.2          also MEM, since MEM_DP has six of the eight channels
+//     Zen 2                        from 5.2.1   MEM_DP, which counts two channels and scales them to eight
+//     Zen 3                        any          FLOPS_DP, MEM1 and MEM2
+//     Zen 4                        5.3          FLOPS_DP alone, since MEM1 and MEM2 have eight of the twelve channels
+//     Zen 4                        5.4          FLOPS_DP, MEMREAD and MEMWRITE
+//     Zen 4 and 5                  5.5          FLOPS_DP and MEM, and on Zen 5 FLOPS_SP
+//     Grace                        from 5.4     MEM_DP
 #pragma once
 
 #include "base/error.h"

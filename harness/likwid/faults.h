@@ -1,5 +1,15 @@
 // The known ways in which LIKWID's memory bandwidth is not that of the run. Each check records what it finds as a
 // doubt.
+//
+// - Channels or a direction are missing if a group of a pair is, if LIKWID could not get some counters, or if the
+//   groups have fewer channels than the CPU.
+// - LIKWID 5.5.0 and 5.5.1 address the memory controllers of Zen 4 and 5 wrongly, and were reported to count twice the
+//   traffic of a Zen 5c with NPS4.
+// - Neoverse N1's MEM takes each load and store for a cache line.
+//
+// The sockets and the NPS mode come from the run's context. Without them, Zen 5c is still doubted under those two
+// versions. So is an AMD node on which more than two ranks read the memory, or two get the same count without being
+// known to be on different sockets.
 #pragma once
 
 #include "harness/likwid/count.h"

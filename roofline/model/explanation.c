@@ -75,6 +75,8 @@ sb_explanation sb_explain(sb_roofs roofs, const sb_record *record, double core_s
     e.predicted = sb_ecm_seconds((sb_ecm){.core = slowest_core, .data = e.times.data, .halo = e.times.halo});
     e.full_node = sb_ecm_seconds(
         (sb_ecm){.core = e.times.core, .data = sb_work_full_node_data_seconds(roofs, work), .halo = e.times.halo});
+    if (isnan(e.full_node))
+        e.full_node = sb_work_full_node_seconds(roofs, work, e.seconds);
     e.beats_bound = noise * e.seconds < e.times.core || sb_work_bound(roofs, work, e.seconds).share > 1.005;
 
     const double dofs_per_core_second = e.dofs / work.cores / e.times.core;

@@ -21,7 +21,7 @@ typedef struct {
     double seconds;   // measured
     sb_ecm times;     // of which none is a timing of this kernel on this mesh
     double predicted; // the seconds that follow from those
-    double full_node; // the same for as many cores of a full node
+    double full_node; // the same for as many cores of a full node; without a time in the core, scaled from `seconds`
     bool beats_bound; // the kernel was faster than its core or the roofs allow, so one of the timings was disturbed
 
     bool is_counted;

@@ -94,13 +94,14 @@ test_a_steady_neighbour_is_flagged_too() {
 }
 
 # In the caches, a core does 8 and 5 million cells a second, of 25 DoFs each. At 4 GB/s, 200 and 50 bytes allow 20 and 80.
+# Together that gives (200^-1.5 + 20^-1.5)^(-1/1.5) = 19.6, and (125^-1.5 + 80^-1.5)^(-1/1.5) = 60.7.
 test_rates_are_modelled_for_any_bandwidth() {
     made_up_run run "$steady"
     strainbench report run
     contains run/report.md 'This node has 20.0 GB/s a core. At the 4 GB/s of a full server, the model favours scalar.'
-    contains run/report.md '| tensor2 | 200 | 200 | 10.0 | 20.0 | 40.0 | 80.0 | 100 | 100 ('
-    contains run/report.md '| scalar | 50.0 | 125 | 40.0 | 80.0 | 125 | 125 | 125 | 99.6 ('
-    grep -q '^6.25,125,.*"scalar, modelled"' run/bandwidth-3d.csv
+    contains run/report.md '| tensor2 | 200 | 200 | 9.93 | 19.6 | 37.8 | 68.8 | 81.7 | 100 ('
+    contains run/report.md '| scalar | 50.0 | 125 | 35.8 | 60.7 | 88.1 | 108 | 112 | 99.6 ('
+    grep -q '^4,60.7[0-9]*,.*"scalar, modelled"' run/bandwidth-3d.csv
     contains run/bandwidth-3d.gnuplot "set label 'this node' at 20,"
     contains run/report.md '| fibres, 3D p2 | tensor4 | 100 (100–100) | 0.500 (0.500–0.500) | 30.0 | 400 | 10.0 | tensor4 |'
 }
