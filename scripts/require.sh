@@ -46,6 +46,7 @@ for purpose in "$@"; do
     counters) # optional, as is a tuned BLAS for the coarse factorization
         header likwid.h likwid
         header papi.h libpapi-dev
+        program "${OBJDUMP:-objdump}" binutils
         [[ $(/sbin/ldconfig -p 2>/dev/null) =~ lib(openblas|blis|mkl_rt) ]] || missing+=(libopenblas0-serial)
         ;;
     counts)

@@ -10,6 +10,7 @@
 #include "harness/environment.h"
 #include "harness/likwid/probe.h"
 #include "harness/papi_events.h"
+#include "harness/trace/trace.h"
 #include "kernels/simd/lanes.h"
 
 static void finding(const char *topic, const char *state, const char *remedy) {
@@ -117,6 +118,11 @@ static void check_papi(void) {
     finding_from("PAPI", ok, list, &error);
 }
 
+static void check_stepping(void) {
+    sb_error error;
+    finding_from("stepping", sb_trace_check(&error), "instructions can be counted without counters", &error);
+}
+
 static bool check_everything(const sb_binding *binding, sb_error *error) {
     (void)error;
     if (sb_rank() == 0) {
@@ -124,6 +130,7 @@ static bool check_everything(const sb_binding *binding, sb_error *error) {
         check_simd();
         check_governor();
         check_huge_pages();
+        check_stepping();
     }
     check_likwid(binding);
     if (sb_rank() == 0)
