@@ -114,3 +114,15 @@ test_a_plugin_has_a_marker_region() {
         LIKWID_FILEPATH=none LIKWID_EVENTS=none LIKWID_THREADS=0,1 LIKWID_MODE=1 "${faulty[@]}"
     contains markers.* 'worker stop plugin/faulty/2d/p2'
 }
+
+test_a_rebuilt_plugin_is_not_resumed_and_the_gate_compares_two_builds() {
+    compile_plugin "$root/examples/plugin.c" old.so -I"$root/include"
+    compile_plugin "$root/examples/plugin.c" new.so -I"$root/include" -O2
+    local run=(strainbench bench "${briefly[@]}" --filter '^plugin/.*/2d/')
+    "${run[@]}" --plugin old.so
+    refused plugins "${run[@]}" --plugin new.so --resume
+    strainbench regress "$build/strainbench" "$build/strainbench" --old-plugin old.so --plugin new.so \
+        --filter '^plugin/.*/2d/p2' --threshold 1000 --time-limit 0 --out gate
+    holds 'map(.context.plugins[0].checksum) | .[0] != .[1]' gate/{old,new}/benchmarks.json
+    holds 'all(.benchmarks | length > 0 and all(.name == "plugin/example/2d/p2"))' gate/{old,new}/benchmarks.json
+}
