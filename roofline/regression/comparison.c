@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "roofline/regression/baseline.h"
 #include "roofline/regression/contexts.h"
+#include "roofline/regression/lost_cores.h"
 #include "roofline/regression/times.h"
 #include "roofline/regression/workload.h"
 
@@ -152,6 +153,7 @@ static void judge(const sb_results *before, const sb_results *after, sb_comparis
         comparison->counted |= sb_has_counts(c->before) && sb_has_counts(c->after);
     }
     comparison->timed |= !comparison->counted;
+    sb_set_aside_lost_cores(comparison, timed);
     sb_times_judge(comparison, timed);
     for (int i = 0; i < comparison->n_changes; i++) {
         if (comparable[i])

@@ -15,21 +15,7 @@ static const double LEAST_REAL_CHANGE = 0.01;
 static const double BEYOND_NOISE = 2.5;
 static const double FAR_BEYOND_NOISE = 10;
 
-static const double LEAST_CPU_SHARE = 0.9; // of an undisturbed repetition
-
 static const sb_estimate UNKNOWN = {.value = NAN, .error = NAN, .freedom = NAN};
-
-// Interleaved samples meet the same neighbours, so they are spoiled only if one side fared worse than the other.
-static bool lost_cores(sb_change *c, bool paired) {
-    const double before = fmin(sb_record_median(c->before, "cpu_share"), 1);
-    const double after = fmin(sb_record_median(c->after, "cpu_share"), 1);
-    const double least = fmin(before, after);
-    if (least >= LEAST_CPU_SHARE * (paired ? fmax(before, after) : 1))
-        return false;
-    sb_change_note(c, "the %s run lost its cores to other work, and had %.0f%% of their time",
-                   before < after ? "old" : "new", 100 * least);
-    return true;
-}
 
 static sb_estimate estimate_change(const sb_comparison *comparison, const sb_change *c) {
     if (comparison->history_runs > 0)
@@ -129,18 +115,8 @@ static void judge(sb_comparison *comparison, const sb_estimate *estimates) {
 
 void sb_times_judge(sb_comparison *comparison, const bool *comparable) {
     sb_estimate *estimates = sb_alloc(comparison->n_changes, sizeof *estimates);
-    int disturbed = 0;
-    for (int i = 0; i < comparison->n_changes; i++) {
-        sb_change *c = &comparison->changes[i];
-        const bool is_disturbed = comparable[i] && lost_cores(c, comparison->paired);
-        estimates[i] = comparable[i] && !is_disturbed ? estimate_change(comparison, c) : UNKNOWN;
-        disturbed += is_disturbed;
-    }
-    if (disturbed > 0)
-        json_array_append_new(comparison->warnings,
-                              json_sprintf("a run lost its cores to other work in %d of %d benchmarks, whose times are "
-                                           "not judged: repeat it on an idle machine",
-                                           disturbed, comparison->n_changes));
+    for (int i = 0; i < comparison->n_changes; i++)
+        estimates[i] = comparable[i] ? estimate_change(comparison, &comparison->changes[i]) : UNKNOWN;
     if (!comparison->paired)
         allow_for_scatter(comparison, estimates);
     judge(comparison, estimates);

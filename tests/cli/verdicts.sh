@@ -28,7 +28,7 @@ test_many_slowdowns_do_not_hide_each_other() {
     jq '.benchmarks[].real_time *= 1.2' "$data/compare-masked/old.json" >uniform.json
     exits_with 1 strainbench compare "$data/compare-masked/old.json" uniform.json
     contains stdout 'the typical benchmark moved by +20.0%'
-    jq '.benchmarks[] |= (.real_time *= 1.2 + .family_index / 9)' "$data/compare-masked/old.json" >all.json
+    jq '.benchmarks[] |= (.real_time *= 1.2 + .family_index / 9 | .cpu_time = .real_time)' "$data/compare-masked/old.json" >all.json
     exits_with 1 strainbench compare "$data/compare-masked/old.json" all.json
 }
 
@@ -55,6 +55,13 @@ test_a_run_that_lost_its_cores_gets_no_verdict() {
     exits_with 0 strainbench compare new.json old.json
     contains stdout 'the old run lost its cores'
     verdict_is 1 'no verdict' '.cpu_share = 0.35 | .cg_iterations = 150'
+    # Google Benchmark's own files have only CPU times, by which one benchmark that sleeps is still slower.
+    local plain=$data/compare-masked/old.json
+    jq '.benchmarks[].real_time *= 2.86' "$plain" >starved.json
+    exits_with 0 strainbench compare "$plain" starved.json
+    contains stdout 'a run lost its cores to other work in 10 of 10 benchmarks'
+    jq '(.benchmarks[] | select(.family_index == 0)).real_time *= 2.86' "$plain" >asleep.json
+    exits_with 1 strainbench compare "$plain" asleep.json
 }
 
 test_a_solve_is_judged_by_its_cost_and_not_by_its_iterations() {
