@@ -57,6 +57,34 @@ TEST(files_as_people_save_them_give_the_same_mesh) {
     }
 }
 
+static const sb_group *group_named(const sb_mesh *mesh, const char *name) {
+    SB_EACH (const sb_group, group, mesh->input.groups, mesh->input.n_groups)
+        if (strcmp(group->name, name) == 0)
+            return group;
+    sb_abort("there is no group %s", name);
+}
+
+TEST(keywords_and_parameters_may_be_cut_short) {
+    sb_mesh *mesh = must_parse("*Head\n*Part, n=P\n*Nod, sys=Rect, ns=Every\n1,0,0\n2,1,0\n3,2,0\n4,0,1\n5,1,1\n6,2,1\n"
+                               "*Elem, t=CPE4\n1, 1, 2, 5, 4\n2, 2, 3, 6, 5\n*End P\n*Inst, nam=A, par=P\n*End Inst\n"
+                               "*NS, NS=Bottom, INST=A, GEN\n1, 3, 1\n*Nset, nset=Top, inst=A,\ngen\n4, 6\n"
+                               "*ELS, E=Both, INS=A, G\n1, 2, 1\n*SURF, NA=Corners, TY=NOD\nA.1\nA.4\n*END\n");
+    assert_int_equal(group_named(mesh, "Bottom")->n_members, 3);
+    assert_int_equal(group_named(mesh, "Top")->n_members, 3);
+    assert_int_equal(group_named(mesh, "Both")->n_members, 2);
+    assert_true(group_named(mesh, "Corners")->is_node_set);
+    assert_int_equal(mesh->n_notices, 1);
+    assert_string_equal(mesh->notices[0], "only the mesh is used; skipped *END");
+    sb_mesh_destroy(mesh);
+}
+
+TEST(an_unknown_parameter_is_named) {
+    sb_mesh *mesh = must_parse(STRIP "*NSET, NSET=A, UNSORTED, GENRATE\x1b\n1, 3\n");
+    assert_int_equal(mesh->n_notices, 1);
+    assert_string_equal(mesh->notices[0], "ignored the unknown parameter 'GENRATE ' of *NSET, in m.inp:11");
+    sb_mesh_destroy(mesh);
+}
+
 TEST(face_labels_mean_what_the_manual_draws) {
     static const char cube[] = "*NODE\n1,0,0,0\n2,1,0,0\n3,1,1,0\n4,0,1,0\n5,0,0,1\n6,1,0,1\n7,1,1,1\n8,0,1,1\n";
     static const char *const cells[] = {"CPS4\n1,1,2,3,4", "C3D8\n1,1,2,3,4,5,6,7,8"};
@@ -139,6 +167,11 @@ TEST(mistakes_are_named_with_their_line_or_cell) {
         {STRIP "*NGEN\n1, 3\n", "m.inp:11: *NGEN is not supported"},
         {"*SYSTEM\n1, 0, 0\n" STRIP, "m.inp:1: *SYSTEM is not supported"},
         {"*NODE, SYSTEM=C\n", "m.inp:1: SYSTEM=C is not supported"},
+        {"*NODE, SYS=C\n", "m.inp:1: SYSTEM=C is not supported"},
+        {STRIP "*ELG\n1, 3\n", "m.inp:11: *ELGEN is not supported"},
+        {STRIP "*EL, ELSET=A\n", "m.inp:11: *EL may mean *ELEMENT or *"},
+        {STRIP "*NSET, NSET=A, IN=B\n", "m.inp:11: 'IN=B' may mean INSTANCE or INTERNAL"},
+        {STRIP "*INC, INP=/no/such.inp\n", "m.inp:11: cannot read /no/such.inp"},
         {STRIP "*INCLUDE, INPUT=/no/such.inp\n", "m.inp:11: cannot read /no/such.inp"},
         {STRIP "*INCLUDE, INPUT=.\n", "m.inp:11: cannot include .: it is not a regular file"},
         {"*Part, name=P\n" STRIP, "m.inp:1: P has no *END PART"},
@@ -167,6 +200,8 @@ TEST(a_set_that_doubles_itself_meets_the_limit) {
 
 int test_abaqus(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(files_as_people_save_them_give_the_same_mesh),
+                                       cmocka_unit_test(keywords_and_parameters_may_be_cut_short),
+                                       cmocka_unit_test(an_unknown_parameter_is_named),
                                        cmocka_unit_test(face_labels_mean_what_the_manual_draws),
                                        cmocka_unit_test(a_node_set_has_what_it_has_all_nodes_of),
                                        cmocka_unit_test(a_set_is_judged_when_it_is_used),

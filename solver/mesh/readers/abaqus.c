@@ -1,5 +1,6 @@
 #include "solver/mesh/readers/abaqus.h"
 
+#include <ctype.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -45,6 +46,14 @@ static void note_flaws(sb_mesh *mesh) {
         }
 }
 
+// The notices quote the file, which must not drive the terminal.
+static void replace_control_characters(sb_mesh *mesh) {
+    for (int n = 0; n < mesh->n_notices; n++)
+        for (char *c = mesh->notices[n]; *c; c++)
+            if (iscntrl((unsigned char)*c))
+                *c = ' ';
+}
+
 bool sb_abaqus_read(const sb_mesh_source *source, sb_mesh *mesh, sb_error *error) {
     sb_inp_lines lines;
     sb_inp_deck deck;
@@ -59,6 +68,7 @@ bool sb_abaqus_read(const sb_mesh_source *source, sb_mesh *mesh, sb_error *error
         note_keywords(&deck, mesh);
         note_elements(&assembly, mesh);
         note_flaws(mesh);
+        replace_control_characters(mesh);
     }
     sb_inp_assembly_clear(&assembly);
     sb_inp_deck_clear(&deck);

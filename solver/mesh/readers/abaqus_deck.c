@@ -63,7 +63,7 @@ static void add_entry(const parser *p, sb_inp_entry entry) {
     scope->blocks[scope->n_blocks - 1].entries.end = scope->n_entries;
 }
 
-// To the set that *NODE or *ELEMENT names, where numbers mostly come in runs.
+// Adds a number to the set that *NODE or *ELEMENT names. Most numbers extend the last range.
 static void add_to_own_set(const parser *p, sb_count number) {
     sb_inp_scope *scope = open_scope(p);
     const sb_range entries = scope->blocks[scope->n_blocks - 1].entries;
@@ -96,7 +96,7 @@ static void check_normal(const parser *p) {
 
 static void read_nodes(parser *p) {
     const char *system = sb_inp_parameter(p->lines, "SYSTEM");
-    if (system && !sb_inp_same(system, "R"))
+    if (system && !sb_inp_abbreviates(system, "RECTANGULAR"))
         FAIL(p, "SYSTEM=%.20s is not supported: give the nodes' Cartesian coordinates", system);
     const bool has_set = begin_list(p, SB_INP_NODE_SET, "NSET");
     sb_inp_scope *scope = open_scope(p);
@@ -113,8 +113,8 @@ static void read_nodes(parser *p) {
 }
 
 // Reads an element's lines, and returns on the line after them. Where the number of nodes is not known, a comma says
-// that another line follows. A beam may have a node more, which orients it. So may the first line of a cell of second
-// order whose type was changed, and whose other lines were deleted, as CalculiX allows.
+// that another line follows. Surplus nodes are ignored in two cases: a beam's last node only orients it, and CalculiX
+// lets a cell of second order become one of first order by a change of its type and the deletion of its second line.
 static void read_element(const parser *p, int t, bool has_set) {
     const sb_inp_type *type = &p->deck->types[t];
     const int fewest = type->dim == 1 ? 2 : type->nodes;
@@ -212,8 +212,8 @@ static void note_skipped(const parser *p, const char *detail) {
 
 static void read_surface(parser *p) {
     const char *type = sb_inp_parameter(p->lines, "TYPE");
-    const bool of_nodes = type && sb_inp_same(type, "NODE");
-    if ((type && !of_nodes && !sb_inp_same(type, "ELEMENT")) || sb_inp_parameter(p->lines, "COMBINE") ||
+    const bool of_nodes = type && sb_inp_abbreviates(type, "NODE");
+    if ((type && !of_nodes && !sb_inp_abbreviates(type, "ELEMENT")) || sb_inp_parameter(p->lines, "COMBINE") ||
         sb_inp_parameter(p->lines, "CROP")) {
         note_skipped(p, " (analytical, combined or cropped)");
         skip_data(p);
@@ -278,48 +278,35 @@ static void pass_over(parser *p) {
     skip_data(p);
 }
 
-// To skip one of these would give another mesh than the file means. Without data they do nothing.
+static void skip_keyword(parser *p) {
+    note_skipped(p, "");
+    skip_data(p);
+}
+
+// These keywords make or move nodes and elements, so the mesh would be wrong without them. An empty *SYSTEM does
+// nothing.
 static void refuse(parser *p) {
     const sb_inp_place place = p->lines->place;
-    char keyword[16];
-    snprintf(keyword, sizeof keyword, "%s", p->lines->fields[0]);
-    if (!sb_inp_same(keyword, "SYSTEM") || next_data(p))
+    const char *keyword = sb_inp_match_keyword(p->lines->fields[0]).name;
+    if (p->lines->keyword != SB_INP_KEY_SYSTEM || next_data(p))
         sb_inp_fail(p->lines, place,
                     "*%s is not supported: write the mesh out with every node and element in its place", keyword);
 }
 
 static void read_keyword(parser *p) {
-    static const struct {
-        const char *keyword;
-        void (*read)(parser *);
-    } keywords[] = {
-        {"NODE", read_nodes},
-        {"ELEMENT", read_elements},
-        {"NSET", read_node_set},
-        {"ELSET", read_element_set},
-        {"SURFACE", read_surface},
-        {"PART", read_part},
-        {"END PART", end_scope},
-        {"INSTANCE", read_instance},
-        {"END INSTANCE", end_scope},
-        {"ASSEMBLY", pass_over},
-        {"END ASSEMBLY", pass_over},
-        {"HEADING", pass_over},
-        {"SYSTEM", refuse},
-        {"NGEN", refuse},
-        {"NFILL", refuse},
-        {"NCOPY", refuse},
-        {"NMAP", refuse},
-        {"ELGEN", refuse},
-        {"ELCOPY", refuse},
+    static void (*const readers[SB_INP_KEY_OTHER + 1])(parser *) = {
+        [SB_INP_KEY_NODE] = read_nodes,        [SB_INP_KEY_ELEMENT] = read_elements,
+        [SB_INP_KEY_NSET] = read_node_set,     [SB_INP_KEY_ELSET] = read_element_set,
+        [SB_INP_KEY_SURFACE] = read_surface,   [SB_INP_KEY_PART] = read_part,
+        [SB_INP_KEY_END_PART] = end_scope,     [SB_INP_KEY_INSTANCE] = read_instance,
+        [SB_INP_KEY_END_INSTANCE] = end_scope, [SB_INP_KEY_ASSEMBLY] = pass_over,
+        [SB_INP_KEY_END_ASSEMBLY] = pass_over, [SB_INP_KEY_HEADING] = pass_over,
+        [SB_INP_KEY_OTHER] = skip_keyword,
     };
-    for (int k = 0; k < SB_LENGTH(keywords); k++)
-        if (sb_inp_same(p->lines->fields[0], keywords[k].keyword)) {
-            keywords[k].read(p);
-            return;
-        }
-    note_skipped(p, "");
-    skip_data(p);
+    if (readers[p->lines->keyword])
+        readers[p->lines->keyword](p);
+    else
+        refuse(p);
 }
 
 void sb_inp_deck_read(sb_inp_lines *lines, sb_inp_deck *deck) {

@@ -30,25 +30,13 @@ void sb_inp_fail(sb_inp_lines *lines, sb_inp_place place, const char *format, ..
     lines->kind = SB_INP_END;
 }
 
-bool sb_inp_same(const char *a, const char *b) {
-    for (;;) {
-        a += strspn(a, " \t");
-        b += strspn(b, " \t");
-        const bool a_ends = !*a || *a == '=';
-        const bool b_ends = !*b || *b == '=';
-        if (a_ends || b_ends)
-            return a_ends && b_ends;
-        if (toupper((unsigned char)*a++) != toupper((unsigned char)*b++))
-            return false;
-    }
-}
-
 const char *sb_inp_parameter(const sb_inp_lines *lines, const char *name) {
-    for (int f = 1; f < lines->n_fields; f++)
-        if (sb_inp_same(lines->fields[f], name)) {
-            const char *equals = strchr(lines->fields[f], '=');
+    for (int f = 1; f < lines->n_fields; f++) {
+        const char *given = sb_inp_match_parameter(lines->keyword, lines->fields[f]).name;
+        const char *equals = strchr(lines->fields[f], '=');
+        if (given && strcmp(given, name) == 0)
             return equals ? equals + 1 + strspn(equals + 1, " \t") : "";
-        }
+    }
     return NULL;
 }
 
@@ -108,7 +96,8 @@ static void take_line(sb_inp_lines *lines, sb_inp_file *file) {
     file->at = at + (at[0] == '\r' && at[1] == '\n' ? 2 : at < file->end);
 }
 
-// A keyword line that ends with a comma goes on in the next. But CalculiX lets data follow such a line.
+// A keyword line that ends with a comma goes on in the next line, unless that holds data, as CalculiX allows. A word as
+// short as INT is taken for the name of a set there.
 static bool continues_keyword(const sb_inp_lines *lines, const sb_inp_file *file) {
     if (lines->failed || lines->buffer[lines->length - 1] != ',')
         return false;
@@ -116,8 +105,9 @@ static bool continues_keyword(const sb_inp_lines *lines, const sb_inp_file *file
     const size_t length = strcspn(next, ",=\r\n");
     char word[16];
     snprintf(word, sizeof word, "%.*s", (int)SB_MIN(length, sizeof word), next);
-    return *next != '*' && (next[length] == '=' || sb_inp_same(word, "GENERATE") || sb_inp_same(word, "INTERNAL") ||
-                            sb_inp_same(word, "UNSORTED"));
+    const bool is_flag = (sb_inp_abbreviates("GEN", word) && sb_inp_abbreviates(word, "GENERATE")) ||
+                         sb_inp_same(word, "INTERNAL") || sb_inp_same(word, "UNSORTED");
+    return *next != '*' && (next[length] == '=' || is_flag);
 }
 
 // Cuts the buffer at commas outside quotes, and drops the quotes.
@@ -144,6 +134,31 @@ static void split_fields(sb_inp_lines *lines) {
         *c = (char)toupper((unsigned char)*c);
 }
 
+static void note_unknown_parameter(sb_inp_lines *lines, const char *keyword, const char *field) {
+    enum { MAX_NOTICES = 10 };
+    if (lines->n_unknown_parameters++ < MAX_NOTICES)
+        SB_APPEND(lines->mesh->notices, lines->mesh->n_notices,
+                  sb_format("ignored the unknown parameter '%.60s' of *%s, in %s:%d", field, keyword,
+                            sb_inp_path(lines, lines->place), lines->place.line));
+}
+
+// Finds what a keyword line's words stand for, and refuses those that are cut too short.
+static void identify_keyword(sb_inp_lines *lines) {
+    const sb_inp_match keyword = sb_inp_match_keyword(lines->fields[0]);
+    lines->keyword = keyword.index;
+    if (keyword.rival)
+        sb_inp_fail(lines, lines->place, "*%s may mean *%s or *%s: write more of it", lines->fields[0], keyword.name,
+                    keyword.rival);
+    for (int f = 1; keyword.name && f < lines->n_fields; f++) {
+        const sb_inp_match parameter = sb_inp_match_parameter(lines->keyword, lines->fields[f]);
+        if (parameter.rival)
+            sb_inp_fail(lines, lines->place, "'%.60s' may mean %s or %s: write more of it", lines->fields[f],
+                        parameter.name, parameter.rival);
+        else if (!parameter.name && *lines->fields[f])
+            note_unknown_parameter(lines, keyword.name, lines->fields[f]);
+    }
+}
+
 bool sb_inp_next(sb_inp_lines *lines) {
     while (lines->depth > 0 && !lines->failed) {
         sb_inp_file *file = &lines->open[lines->depth - 1];
@@ -161,7 +176,9 @@ bool sb_inp_next(sb_inp_lines *lines) {
         while (lines->kind == SB_INP_KEYWORD && continues_keyword(lines, file))
             take_line(lines, file);
         split_fields(lines);
-        if (lines->kind == SB_INP_KEYWORD && sb_inp_same(lines->fields[0], "INCLUDE"))
+        if (lines->kind == SB_INP_KEYWORD)
+            identify_keyword(lines);
+        if (lines->kind == SB_INP_KEYWORD && lines->keyword == SB_INP_KEY_INCLUDE)
             sb_inp_include(lines);
         else if (lines->n_fields > 0)
             return lines->kind == SB_INP_DATA;
@@ -174,7 +191,7 @@ static sb_count identity_of(const struct stat *status) {
     return (sb_count)(sb_hash(status->st_dev) + status->st_ino);
 }
 
-// Beside the file that names it, or else beside the source, where the solvers would be started.
+// An included file lies beside the file that names it, or else beside the first file, where Abaqus would be started.
 static char *find_included(const sb_inp_lines *lines, const char *name) {
     char *portable = sb_format("%s", name);
     for (char *c = strchr(portable, '\\'); c; c = strchr(c, '\\'))

@@ -2,6 +2,7 @@
 // place. After the first error there are no more lines and every number is 0, so callers need not test for it.
 #pragma once
 
+#include "solver/mesh/readers/abaqus_keywords.h"
 #include "solver/mesh/readers/source.h"
 
 enum { SB_INP_MAX_DEPTH = 16, SB_INP_MAX_FILES = 10000, SB_INP_MAX_NAME = 255 };
@@ -27,10 +28,12 @@ typedef struct {
     int depth;
     sb_inp_file open[SB_INP_MAX_DEPTH];
     sb_map seen;                       // the identities of included files
-    double distinct_bytes, bytes_read; // which counts a file each time that it is included
+    double distinct_bytes, bytes_read; // the latter counts a file each time that it is included
+    int n_unknown_parameters;
 
     // The current line. The first field of a keyword line is the keyword, in capitals and without its star.
     enum { SB_INP_DATA, SB_INP_KEYWORD, SB_INP_END } kind;
+    sb_inp_keyword keyword; // of a keyword line
     sb_inp_place place;
     bool ends_with_comma;
     int n_fields; // up to the last that is not empty
@@ -43,16 +46,13 @@ typedef struct {
 void sb_inp_open(sb_inp_lines *lines, const sb_mesh_source *source, sb_mesh *mesh, sb_error *error);
 void sb_inp_close(sb_inp_lines *lines);
 
-// Goes to the next line, and says whether that has data.
+// Goes to the next line, and says whether it is a line of data.
 bool sb_inp_next(sb_inp_lines *lines);
 
 // Makes the next line the first of the file that the current keyword names as its INPUT.
 void sb_inp_include(sb_inp_lines *lines);
 
-// Whether two keywords or parameters are the same, apart from letter case and spaces.
-bool sb_inp_same(const char *a, const char *b);
-
-// The value of a parameter of the current keyword: NULL if it is absent, and empty if it has none.
+// The value of the current keyword's parameter with that full name: NULL if it is absent, and empty if it has no value.
 const char *sb_inp_parameter(const sb_inp_lines *lines, const char *name);
 
 // A field as a number, where an empty or missing one is 0, and as the number of a node or an element.
