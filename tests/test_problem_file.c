@@ -86,6 +86,20 @@ TEST(mistakes_are_named_with_their_line) {
         {MESH "[material]\nshear_modulus = 1\npoisson_ratio = -0.3\n", "p.ini:3: neo-hookean is unstable"},
         {MESH MATERIAL HELD "[boundary 1]\ndisplacement = 1, 0\n",
          "p.ini:8: the group '1' already has the section in line 6"},
+        {MESH "[material a]\nenergy = I1 - 2*log(J)\n[probe a]\npoint = 0, 0\n[MATERIAL a]\n",
+         "p.ini:7: this section is given twice; first in line 3"},
+        {MESH "[material]\nshear_modulus = 1e-170\npoisson_ratio = 0.3\n" HELD,
+         "p.ini:3: the shear modulus is 1e-170, outside"},
+        {MESH "[material]\nenergy = 1e170*(I1/2 - log(J))\n" HELD, "p.ini:3: the shear modulus is 1e+170, outside"},
+        {MESH MATERIAL HELD "[boundary right]\ntraction = 0, 2e-170\n",
+         "p.ini:8: the largest load gives strains near 1e-170"},
+        {MESH MATERIAL HELD "[boundary right]\npressure = -2e170\n",
+         "p.ini:8: the largest load gives strains near 1e+170"},
+        {MESH MATERIAL HELD "[load]\nbody_force = 1e-200, 0\n", "p.ini:9: the largest load gives strains near"},
+        {MESH MATERIAL "[boundary left]\ndisplacement = 1e-200, 0\n", "p.ini:6: the largest load gives strains near"},
+        {"[mesh]\nbuiltin = box\nsize = 1e-60, 1e-60\n[material]\nenergy = I1 - 2*log(J)\n[boundary a]\nx = "
+         "0\ndisplacement = 0, 0\n",
+         "p.ini:2: the body's size is 1e-60, outside"},
         {MESH MATERIAL, "nothing holds the body with cell 1"},
         {MESH MATERIAL "[boundary left]\ndisplacement = 0, free\n", "p.ini:6: nothing holds the body"},
     };
@@ -96,9 +110,35 @@ TEST(mistakes_are_named_with_their_line) {
     }
 }
 
+TEST(each_cell_may_have_a_material_of_its_own) {
+    enum { NX = 67, NY = 30 };
+    char *text;
+    size_t size;
+    FILE *stream = open_memstream(&text, &size);
+    fprintf(stream, "[mesh]\nbuiltin = box\nsize = %d, %d\ncells = %d, %d\n", NX, NY, NX, NY);
+    fputs("[boundary a]\nx = 0\ndisplacement = 0, 0\n", stream);
+    for (int m = 0; m < NX * NY; m++)
+        fprintf(stream, "[material m%d]\nx = %d.5\ny = %d to %d\nshear_modulus = 1\npoisson_ratio = 0.3\n", m, m % NX,
+                m / NX, m / NX + 1);
+    fclose(stream);
+    sb_error error;
+    sb_problem *problem = sb_problem_load("p.ini", text, &error);
+    assert_non_null(problem);
+    for (sb_index c = 0; c < problem->mesh->n_cells; c++) {
+        double corners[4][2];
+        sb_mesh_corners(problem->mesh, c, corners[0]);
+        const int column = (int)((corners[0][0] + corners[3][0]) / 2);
+        const int row = (int)((corners[0][1] + corners[3][1]) / 2);
+        assert_int_equal(problem->cell_material[c], row * NX + column);
+    }
+    sb_problem_destroy(problem);
+    free(text);
+}
+
 int test_problem_file(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(files_as_people_write_them_give_the_same_problem),
                                        cmocka_unit_test(wide_encodings_are_decoded),
+                                       cmocka_unit_test(each_cell_may_have_a_material_of_its_own),
                                        cmocka_unit_test(mistakes_are_named_with_their_line)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -99,11 +99,13 @@ static sb_index count_surface_faces(const sb_mesh *mesh, const uint8_t *surface,
 // By its name or else by its number, whichever means no other group.
 static bool find_label(const sb_mesh *mesh, const sb_group *group, sb_label *label) {
     sb_error ignored;
+    sb_name_index index = sb_groups_index(mesh);
     *label = sb_group_label(group);
-    if (*label->text && sb_group_find(mesh, label->text, false, &ignored) == group)
-        return true;
-    *label = sb_group_label(&(sb_group){.number = group->number});
-    return sb_group_find(mesh, label->text, false, &ignored) == group;
+    if (!*label->text || sb_group_find(mesh, &index, label->text, false, &ignored) != group)
+        *label = sb_group_label(&(sb_group){.number = group->number});
+    const bool found = sb_group_find(mesh, &index, label->text, false, &ignored) == group;
+    sb_name_index_clear(&index);
+    return found;
 }
 
 // The first groups that have a part of the surface, but not most of it. Returns how many it found.

@@ -6,22 +6,33 @@
 #include "solver/problem/groups.h"
 #include "solver/problem/material.h"
 #include "solver/problem/rigid.h"
+#include "solver/problem/units.h"
 
 enum { NO_MATERIAL = UINT16_MAX };
 
-static bool find_cells(const sb_mesh *mesh, const sb_region *region, sb_entity_list *cells, sb_error *error) {
-    if (sb_selection_is_given(&region->selection))
-        return sb_select_cells(mesh, &region->selection, cells, error);
-    const sb_group *group = sb_group_find(mesh, region->group, true, error);
+// With these, the time to find a material's cells does not grow with the mesh or with the number of its groups.
+typedef struct {
+    sb_name_index groups;
+    sb_extent *centres; // from sb_centres_index, once a material is selected by position
+} cell_indices;
+
+static bool find_cells(const sb_mesh *mesh, cell_indices *indices, const sb_region *region, sb_entity_list *cells,
+                       sb_error *error) {
+    if (sb_selection_is_given(&region->selection)) {
+        if (!indices->centres)
+            indices->centres = sb_centres_index(mesh);
+        return sb_select_cells(mesh, indices->centres, &region->selection, cells, error);
+    }
+    const sb_group *group = sb_group_find(mesh, &indices->groups, region->group, true, error);
     for (sb_index m = 0; group && m < group->n_members; m++)
         SB_APPEND(cells->ids, cells->n, mesh->input.elements[group->members[m]].entity);
     return group;
 }
 
-static bool claim_cells(sb_problem *problem, int r, sb_error *error) {
+static bool claim_cells(sb_problem *problem, cell_indices *indices, int r, sb_error *error) {
     const sb_mesh *mesh = problem->mesh;
     sb_entity_list cells = {0};
-    bool ok = find_cells(mesh, &problem->regions[r], &cells, error);
+    bool ok = find_cells(mesh, indices, &problem->regions[r], &cells, error);
     for (sb_index i = 0; ok && i < cells.n; i++) {
         const sb_index cell = cells.ids[i] / SB_ENTITIES;
         const int earlier = problem->cell_material[cell];
@@ -34,7 +45,7 @@ static bool claim_cells(sb_problem *problem, int r, sb_error *error) {
     return ok;
 }
 
-static bool give_rest(sb_problem *problem, int fallback, sb_error *error) {
+static bool fill_unclaimed_cells(sb_problem *problem, int fallback, sb_error *error) {
     const sb_mesh *mesh = problem->mesh;
     SB_EACH (const sb_element, e, mesh->input.elements, mesh->input.n_elements) {
         if (e->dim != mesh->dim || problem->cell_material[e->entity / SB_ENTITIES] != NO_MATERIAL)
@@ -57,14 +68,19 @@ static bool assign_materials(sb_problem *problem, sb_error *error) {
     for (sb_index c = 0; c < problem->mesh->n_cells; c++)
         problem->cell_material[c] = NO_MATERIAL;
     int fallback = NO_MATERIAL;
-    for (int r = 0; r < problem->n_regions; r++) {
+    cell_indices indices = {.groups = sb_groups_index(problem->mesh)};
+    bool ok = true;
+    for (int r = 0; ok && r < problem->n_regions; r++) {
         const sb_region *region = &problem->regions[r];
         if (!*region->group && !sb_selection_is_given(&region->selection))
             fallback = r;
-        else if (!claim_cells(problem, r, error))
-            return sb_problem_blame(problem, region->line, error);
+        else
+            ok = claim_cells(problem, &indices, r, error) || sb_problem_blame(problem, region->line, error);
     }
-    return give_rest(problem, fallback, error) || sb_problem_blame(problem, problem->mesh_line, error);
+    sb_name_index_clear(&indices.groups);
+    free(indices.centres);
+    return ok &&
+           (fill_unclaimed_cells(problem, fallback, error) || sb_problem_blame(problem, problem->mesh_line, error));
 }
 
 static bool check_probes(const sb_problem *problem, sb_error *error) {
@@ -104,5 +120,6 @@ bool sb_problem_bind(sb_problem *problem, sb_mesh *mesh, sb_error *error) {
         return false;
     if (!sb_problem_check_components(problem, "body_force", problem->body_force_components, error))
         return sb_problem_blame(problem, problem->body_force_line, error);
-    return sb_boundaries_bind(problem, error) && check_probes(problem, error) && check_held(problem, error);
+    return sb_boundaries_bind(problem, error) && check_probes(problem, error) && check_held(problem, error) &&
+           sb_units_check(problem, error);
 }

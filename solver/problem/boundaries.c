@@ -9,6 +9,7 @@
 typedef struct {
     sb_problem *problem;
     uint8_t *surface;                          // from sb_mesh_surface
+    sb_name_index index;                       // of the mesh's groups
     const sb_group *groups[SB_MAX_BOUNDARIES]; // of each boundary; NULL for one that is selected by position
     sb_error *error;                           // without the file and the line, which the caller adds
 } binder;
@@ -68,7 +69,8 @@ static bool hold(sb_problem *problem, int b, sb_index whole, sb_error *error) {
     return true;
 }
 
-// A face between two cells is loaded in its home. A node set has such faces only by chance, so there they are left out.
+// A face between two cells is loaded once, in its home cell. A node set contains such faces only by chance, and does
+// not load them.
 static bool load_faces(const binder *binding, int b, const sb_entity_list *entities) {
     const sb_mesh *mesh = binding->problem->mesh;
     sb_boundary *boundary = &binding->problem->boundaries[b];
@@ -97,7 +99,7 @@ static bool find_entities(binder *binding, int b, sb_entity_list *entities) {
     const sb_boundary *boundary = &problem->boundaries[b];
     if (sb_selection_is_given(&boundary->selection))
         return sb_select_boundary(problem->mesh, &boundary->selection, binding->surface, entities, binding->error);
-    binding->groups[b] = sb_group_find(problem->mesh, boundary->group, false, binding->error);
+    binding->groups[b] = sb_group_find(problem->mesh, &binding->index, boundary->group, false, binding->error);
     if (!binding->groups[b])
         return false;
     for (int earlier = 0; earlier < b; earlier++)
@@ -123,11 +125,17 @@ static bool bind_boundary(binder *binding, int b) {
 }
 
 bool sb_boundaries_bind(sb_problem *problem, sb_error *error) {
-    binder binding = {.problem = problem, .surface = sb_mesh_surface(problem->mesh), .error = error};
+    binder binding = {
+        .problem = problem,
+        .surface = sb_mesh_surface(problem->mesh),
+        .index = sb_groups_index(problem->mesh),
+        .error = error,
+    };
     problem->held_by = sb_alloc((size_t)problem->mesh->n_cells * SB_ENTITIES, sizeof *problem->held_by);
     bool ok = true;
     for (int b = 0; ok && b < problem->n_boundaries; b++)
         ok = bind_boundary(&binding, b) || sb_problem_blame(problem, problem->boundaries[b].line, error);
     free(binding.surface);
+    sb_name_index_clear(&binding.index);
     return ok;
 }

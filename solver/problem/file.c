@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "kernels/cell/basis.h"
 #include "solver/problem/material.h"
+#include "solver/problem/name_index.h"
 
 // The line of a key, or else of the section.
 static int line_of(const sb_keys *keys, const char *key) {
@@ -81,7 +82,7 @@ static bool read_load(const sb_keys *keys, sb_problem *problem) {
            sb_keys_vector(keys, "body_force", problem->body_force, NULL, &problem->body_force_components);
 }
 
-// The keys of a section from which sb_selection_read has taken x, y and z.
+// The keys that are left of a section once sb_selection_read has taken x, y and z.
 static sb_keys remaining(const sb_keys *keys, const sb_ini_section *rest) {
     return (sb_keys){.source = keys->source, .section = rest, .error = keys->error, .other_keys = "x, y, z"};
 }
@@ -165,7 +166,19 @@ static bool read_probe(const sb_keys *keys, sb_problem *problem) {
     return true;
 }
 
-static bool read_section(const sb_keys *keys, const sb_ini *ini, sb_problem *problem) {
+// `earlier` has the sections before this one, and gains this one.
+static bool check_unique(const sb_keys *keys, const sb_ini *ini, sb_name_index *earlier) {
+    const sb_ini_section *section = keys->section;
+    for (int e = sb_name_index_find(earlier, section->name); e >= 0; e = earlier->entries[e].next) {
+        const sb_ini_section *other = &ini->sections[earlier->entries[e].item];
+        if (!strcasecmp(other->kind, section->kind) && !strcmp(other->name, section->name))
+            return SB_KEYS_FAIL(keys, section->line, "this section is given twice; first in line %d", other->line);
+    }
+    sb_name_index_add(earlier, section->name, (int)(section - ini->sections));
+    return true;
+}
+
+static bool read_section(const sb_keys *keys, sb_problem *problem) {
     static const struct {
         const char *kind;
         bool named;
@@ -179,9 +192,6 @@ static bool read_section(const sb_keys *keys, const sb_ini *ini, sb_problem *pro
         {.kind = "probe", .read = read_probe, .named = true},
     };
     const sb_ini_section *section = keys->section;
-    for (const sb_ini_section *earlier = ini->sections; earlier < section; earlier++)
-        if (!strcasecmp(earlier->kind, section->kind) && !strcmp(earlier->name, section->name))
-            return SB_KEYS_FAIL(keys, section->line, "this section is given twice; first in line %d", earlier->line);
     char list[100] = "";
     for (int k = 0; k < SB_LENGTH(kinds); k++) {
         if (strcasecmp(kinds[k].kind, section->kind) == 0)
@@ -207,8 +217,12 @@ sb_problem *sb_problem_parse(const char *source, const char *text, sb_error *err
     *problem = (sb_problem){.source = sb_format("%s", source), .copies = 1, .degree = 2, .steps = 1};
     sb_ini ini;
     bool ok = sb_ini_parse(source, text, &ini, error);
-    for (int s = 0; ok && s < ini.n_sections; s++)
-        ok = read_section(&(sb_keys){.source = source, .section = &ini.sections[s], .error = error}, &ini, problem);
+    sb_name_index earlier = {0};
+    for (int s = 0; ok && s < ini.n_sections; s++) {
+        const sb_keys keys = {.source = source, .section = &ini.sections[s], .error = error};
+        ok = check_unique(&keys, &ini, &earlier) && read_section(&keys, problem);
+    }
+    sb_name_index_clear(&earlier);
     sb_ini_clear(&ini);
     if (ok && problem->mesh_line == 0)
         ok = SB_FAIL(error, "%s:1: the file has no [mesh] section", source);

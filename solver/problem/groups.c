@@ -1,18 +1,44 @@
 #include "solver/problem/groups.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "base/text.h"
 
-// How well a name fits: exactly, as the group's number, in another letter case, or not (0). Gmsh numbers the groups of
-// each dimension from 1, so a number means faces before edges and points.
+// How well a name fits a group, from worst to best. Gmsh numbers the groups of each dimension from 1, so a number that
+// several share means the group of the highest dimension.
+enum { NO_FIT, FITS_IN_OTHER_CASE, FITS_NUMBER, FITS_EXACTLY = FITS_NUMBER + 4 };
+
 static int fit(const sb_group *group, const char *name) {
     long number;
     if (group->name && strcmp(group->name, name) == 0)
-        return 6;
+        return FITS_EXACTLY;
     if (group->number != -1 && sb_parse_integer(name, &number) && number == group->number)
-        return 2 + group->dim;
-    return group->name && strcasecmp(group->name, name) == 0;
+        return FITS_NUMBER + group->dim;
+    return group->name && strcasecmp(group->name, name) == 0 ? FITS_IN_OTHER_CASE : NO_FIT;
+}
+
+// A number has one spelling in the index, so that 07 and +7 find the group 7.
+static sb_label index_key(const char *name) {
+    sb_label key;
+    long number;
+    if (sb_parse_integer(name, &number))
+        snprintf(key.text, sizeof key.text, "%ld", number);
+    else
+        snprintf(key.text, sizeof key.text, "%s", name);
+    return key;
+}
+
+sb_name_index sb_groups_index(const sb_mesh *mesh) {
+    sb_name_index index = {0};
+    for (int g = 0; g < mesh->input.n_groups; g++) {
+        const sb_group *group = &mesh->input.groups[g];
+        if (group->name)
+            sb_name_index_add(&index, index_key(group->name).text, g);
+        if (group->number != -1)
+            sb_name_index_add(&index, sb_group_label(&(sb_group){.number = group->number}).text, g);
+    }
+    return index;
 }
 
 static bool is_of_kind(const sb_mesh *mesh, const sb_group *group, bool of_cells) {
@@ -28,18 +54,20 @@ static void refuse_unknown(const sb_mesh *mesh, const char *name, bool of_cells,
                  *known ? known : "none. Select by position, with x, y or z");
 }
 
-const sb_group *sb_group_find(const sb_mesh *mesh, const char *name, bool of_cells, sb_error *error) {
+const sb_group *sb_group_find(const sb_mesh *mesh, const sb_name_index *index, const char *name, bool of_cells,
+                              sb_error *error) {
     const sb_group *best = NULL;
     bool tied = false;
-    SB_EACH (const sb_group, group, mesh->input.groups, mesh->input.n_groups) {
-        if (!is_of_kind(mesh, group, of_cells) || fit(group, name) == 0)
+    for (int e = sb_name_index_find(index, index_key(name).text); e >= 0; e = index->entries[e].next) {
+        const sb_group *group = &mesh->input.groups[index->entries[e].item];
+        if (group == best || !is_of_kind(mesh, group, of_cells) || fit(group, name) == NO_FIT)
             continue;
-        int lead = best ? fit(group, name) - fit(best, name) : 1;
-        if (lead == 0)
-            lead = group->precedence - best->precedence;
-        if (lead >= 0) {
+        int advantage = best ? fit(group, name) - fit(best, name) : 1;
+        if (advantage == 0)
+            advantage = group->precedence - best->precedence;
+        if (advantage >= 0) {
             best = group;
-            tied = lead == 0;
+            tied = advantage == 0;
         }
     }
     if (!best)

@@ -7,9 +7,9 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "solver/mesh/readers/number.h"
-#include "solver/mesh/shape.h"
 
-// Of a cell's shortest edge: enough for coordinates that were rounded, in the mesh or when they were typed.
+// As a share of a cell's shortest edge. It allows for coordinates that were rounded in the mesh, or when they were
+// typed.
 static const double TOLERANCE = 1e-3;
 
 static const char *const AXES[] = {"x", "y", "z", NULL};
@@ -81,22 +81,91 @@ static bool refuse(const sb_mesh *mesh, const sb_ranges *selection, const char *
     return SB_FAIL(error, "no %s at %s; the mesh's extent is %s", what, wanted, spanned);
 }
 
-// The cells that there are to look at: none, if the selection has an axis that the mesh lacks.
-static sb_index candidates(const sb_mesh *mesh, const sb_ranges *selection) {
-    return selection->given[2] && mesh->dim == 2 ? 0 : mesh->n_cells;
+static bool fits_dimension(const sb_mesh *mesh, const sb_ranges *selection) {
+    return mesh->dim == 3 || !selection->given[2];
 }
 
-bool sb_select_cells(const sb_mesh *mesh, const sb_ranges *selection, sb_entity_list *list, sb_error *error) {
-    *list = (sb_entity_list){0};
-    for (sb_index c = 0; c < candidates(mesh, selection); c++) {
-        sb_shape shape;
-        sb_vector3 centre;
-        sb_matrix3 jacobian;
-        sb_mesh_shape(mesh, c, &shape);
-        sb_shape_map(&shape, (double[]){0.5, 0.5, 0.5}, centre, jacobian);
-        if (matches(selection, centre, TOLERANCE * sb_shape_shortest_edge(&shape)))
-            SB_APPEND(list->ids, list->n, c * SB_ENTITIES + sb_power(3, mesh->dim) / 2);
+// A cell's centre, give or take the tolerance.
+static sb_extent centre_of(const sb_mesh *mesh, sb_index cell) {
+    sb_shape shape;
+    sb_vector3 centre;
+    sb_matrix3 jacobian;
+    sb_mesh_shape(mesh, cell, &shape);
+    sb_shape_map(&shape, (double[]){0.5, 0.5, 0.5}, centre, jacobian);
+    const double tolerance = TOLERANCE * sb_shape_shortest_edge(&shape);
+    sb_extent box = {0};
+    for (int a = 0; a < mesh->dim; a++) {
+        box.low[a] = centre[a] - tolerance;
+        box.high[a] = centre[a] + tolerance;
     }
+    return box;
+}
+
+static sb_extent enclose(sb_extent box, sb_extent other) {
+    for (int a = 0; a < 3; a++) {
+        box.low[a] = fmin(box.low[a], other.low[a]);
+        box.high[a] = fmax(box.high[a], other.high[a]);
+    }
+    return box;
+}
+
+static bool overlaps(const sb_ranges *selection, sb_extent box) {
+    for (int a = 0; a < 3; a++)
+        if (selection->given[a] && (box.high[a] < selection->low[a] || box.low[a] > selection->high[a]))
+            return false;
+    return true;
+}
+
+// Any range of the mesh's cells is compact, so the tree just halves the ranges. Node 1 has all cells, and node n has
+// the children 2 n and 2 n + 1.
+enum { LEAF_CELLS = 16 };
+
+static sb_extent fill_tree(const sb_mesh *mesh, sb_extent *tree, int node, sb_index begin, sb_index end) {
+    if (end - begin > LEAF_CELLS) {
+        const sb_index middle = (begin + end) / 2;
+        tree[node] =
+            enclose(fill_tree(mesh, tree, 2 * node, begin, middle), fill_tree(mesh, tree, 2 * node + 1, middle, end));
+    } else {
+        tree[node] = centre_of(mesh, begin);
+        for (sb_index c = begin + 1; c < end; c++)
+            tree[node] = enclose(tree[node], centre_of(mesh, c));
+    }
+    return tree[node];
+}
+
+sb_extent *sb_centres_index(const sb_mesh *mesh) {
+    sb_extent *tree = sb_alloc(4 * (mesh->n_cells / LEAF_CELLS + 1), sizeof *tree);
+    fill_tree(mesh, tree, 1, 0, mesh->n_cells);
+    return tree;
+}
+
+typedef struct {
+    const sb_mesh *mesh;
+    const sb_extent *tree;
+    const sb_ranges *selection;
+    sb_entity_list *found;
+} cell_search;
+
+static void search_tree(const cell_search *search, int node, sb_index begin, sb_index end) {
+    if (!overlaps(search->selection, search->tree[node]))
+        return;
+    if (end - begin > LEAF_CELLS) {
+        search_tree(search, 2 * node, begin, (begin + end) / 2);
+        search_tree(search, 2 * node + 1, (begin + end) / 2, end);
+        return;
+    }
+    const int interior = sb_power(3, search->mesh->dim) / 2;
+    for (sb_index c = begin; c < end; c++)
+        if (overlaps(search->selection, centre_of(search->mesh, c)))
+            SB_APPEND(search->found->ids, search->found->n, c * SB_ENTITIES + interior);
+}
+
+bool sb_select_cells(const sb_mesh *mesh, const sb_extent *centres, const sb_ranges *selection, sb_entity_list *list,
+                     sb_error *error) {
+    *list = (sb_entity_list){0};
+    const cell_search search = {.mesh = mesh, .tree = centres, .selection = selection, .found = list};
+    if (fits_dimension(mesh, selection))
+        search_tree(&search, 1, 0, mesh->n_cells);
     return list->n > 0 || refuse(mesh, selection, "cell has its centre", error);
 }
 
@@ -129,7 +198,7 @@ bool sb_select_boundary(const sb_mesh *mesh, const sb_ranges *selection, const u
         single_values += selection->given[a] && selection->low[a] == selection->high[a];
     const bool of_faces = single_values < 2;
     *list = (sb_entity_list){0};
-    for (sb_index c = 0; c < candidates(mesh, selection); c++) {
+    for (sb_index c = 0; c < mesh->n_cells && fits_dimension(mesh, selection); c++) {
         const unsigned corners = surface[c] || !of_faces ? matching_corners(mesh, c, selection) : 0;
         for (int entity = 0; corners && entity < sb_power(3, dim); entity++) {
             const int face = sb_entity_face(dim, entity);

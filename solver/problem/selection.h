@@ -2,6 +2,7 @@
 #pragma once
 
 #include "solver/mesh/entities.h"
+#include "solver/mesh/shape.h"
 #include "solver/problem/keys.h"
 
 typedef struct {
@@ -16,8 +17,12 @@ static inline bool sb_selection_is_given(const sb_ranges *selection) {
 // Reads x, y and z, and gives the section's other entries. Release rest->entries with free, in either case.
 bool sb_selection_read(const sb_keys *keys, sb_ranges *selection, sb_ini_section *rest);
 
+// A binary tree of boxes around the cells' centres, for sb_select_cells. Release it with free.
+sb_extent *sb_centres_index(const sb_mesh *mesh);
+
 // The cells whose centres match, and the faces on the body's surface whose corners all match. Single values on two or
 // three axes describe a line or a point, and select the edges and vertices there. Each fails if it finds nothing.
-bool sb_select_cells(const sb_mesh *mesh, const sb_ranges *selection, sb_entity_list *list, sb_error *error);
+bool sb_select_cells(const sb_mesh *mesh, const sb_extent *centres, const sb_ranges *selection, sb_entity_list *list,
+                     sb_error *error);
 bool sb_select_boundary(const sb_mesh *mesh, const sb_ranges *selection, const uint8_t *surface, sb_entity_list *list,
                         sb_error *error);
