@@ -12,6 +12,11 @@ static const char *const formulas[] = {
     "-4*log(1 - (I1 - 3)/8) - log(J) + 2*(J - 1)^2",
     // Yeoh's, with a reciprocal and an exponent that varies.
     "0.5*(J^(-2/3)*I1 - 3) - 0.02*(J^(-2/3)*I1 - 3)^2 + 0.4*(J^(-2/3)*I1 - 3)^3 + J + 1/J + I1^((J - 1)^2)",
+    // Van der Waals's, with roots of a mean of both invariants. With mixed elements only its last term takes theta.
+    "-46*(log(1 - sqrt((0.7*I1/J^(2/3) + 0.3*I2/J^(4/3) - 3)/46)) + sqrt((0.7*I1/J^(2/3) + 0.3*I2/J^(4/3) - 3)/46))"
+    " - 0.1*(I1/J^(2/3) - 3)^1.5 + 2*(J - 1)^2",
+    // Saint Venant and Kirchhoff's, of which no term takes theta.
+    "1.5/8*(I1 - 3)^2 + (I1^2 - 2*I2 - 2*I1 + 3)/4",
     // One fibre, behind a switch that is not at rest, and a smooth one.
     "0.5*(I1 - 3) - log(J) + log(J)^2 + 3*max(I4 - 1.01, 0)^3.5 + 0.1*log(1 + exp(9*(I4 - 1))) - 0.45*I4\n"
     "fibre_1 = 2, -1, 0.5",

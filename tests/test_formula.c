@@ -1,6 +1,6 @@
 // energy = FORMULA: its grammar, its derivatives, and what is refused.
-#include "solver/problem/energy.h"
-#include "solver/problem/formula.h"
+#include "solver/problem/formulas/energy.h"
+#include "solver/problem/formulas/formula.h"
 #include "solver/problem/material.h"
 #include "tests/support.h"
 
@@ -101,6 +101,12 @@ TEST(so_is_a_law_that_is_not_stable_at_rest) {
         {GOOD " + max(I4 - 1, 0)\nfibre_1 = 1, 1, 0", "has a kink in the undeformed state"},
         {GOOD " + max(1 - J, 0)", "has a kink in the undeformed state"},
         {GOOD " + sqrt(I1 - 3)", "no finite derivatives by I1"},
+        {GOOD " + (J - 1)^2.5", "no finite derivatives by J"},
+        {GOOD " + sqrt(I1/J^(2/3) - 3)", "stiffness grows without bound as the strain vanishes"},
+        {GOOD " + (I1/J^(2/3) - 3)^0.9", "stiffness grows without bound as the strain vanishes"},
+        {GOOD " + ((J - 1)^2)^0.75", "stiffness grows without bound as the strain vanishes"},
+        {"energy = (I1/J^(2/3) - 3)^1.5 + (J - 1)^2", "stiffness falls to zero as the strain vanishes"},
+        {GOOD " + (3 - I1/J^(2/3))^1.5", "no value at small strains"},
         {"energy = 7", "p:2:10: the energy's small-strain stiffness is not positive"},
         {"energy = (J - 1)^2", "is not positive: its shear modulus is 0, and its bulk modulus 2"},
         {"energy = I1/J^(2/3) - 3", "is not positive: its shear modulus is 2"},
@@ -163,6 +169,69 @@ TEST(a_formula_gets_its_moduli_and_its_class) {
         sb_material_clear(&material);
         material = accepted(dim, GOOD " + (I6 - 1)^2\nfibre_2 = 0, 1, 1");
         assert_int_equal(sb_material_class(&material, dim), SB_CLASS_ANY);
+        sb_material_clear(&material);
+    }
+}
+
+#define X "(I1/J^(2/3) - 3)"
+
+// In simple shear by g, X is g^2, and the shear stress is 2 g dpsi/dX.
+TEST(fractional_powers_of_the_distortion_keep_their_digits) {
+    const struct {
+        const char *energy;
+        double coefficient, power; // of the stress's second term, after g
+    } cases[] = {
+        {X "/2 + " X "^1.5", 3, 2},
+        {X "/2 + sqrt" X "^3", 3, 2},
+        {X "/2 + 4*(" X "/4)^1.5", 1.5, 2},
+        {X "/2 + max(" X ", 0)^1.5", 3, 2},
+        {X "/2 + (I1/3/J^(2/3) - 1)^1.25*3^1.25", 2.5, 1.5},
+        {X "/2 + (0.9*I1/J^(2/3) + 0.1*I2/J^(4/3) - 3)^2.5", 5, 4},
+        {"-log(1 - sqrt" X ") - sqrt" X, NAN, NAN}, // its stress is g / (1 - g)
+    };
+    for (int c = 0; c < 2 * SB_LENGTH(cases); c++) {
+        const int dim = 2 + c % 2;
+        char *keys = sb_format("energy = %s + 10*(J - 1)^2", cases[c / 2].energy);
+        sb_material material = accepted(dim, keys);
+        assert_near(material.moduli[SB_MU], 1, 1e-3);
+        for (int decade = 0; decade < 12; decade++) {
+            const double g = 0.3 * pow(10, -decade);
+            const double power = cases[c / 2].power;
+            const double stress = isnan(power) ? g / (1 - g) : g + cases[c / 2].coefficient * pow(g, power);
+            const double shift = 4 * pow(sqrt(SB_ROOT_SHIFT), power < 2 ? power - 1 : 1) * fmin(1, 1e-7 / g);
+            double h[3][3] = {{0, g}};
+            sb_response response;
+            sb_material_respond(&material, dim, 1, &h, &response);
+            assert_near(response.stress[0][1] / stress, 1, 1e-13 + 2 * shift);
+            if (dim == 3) // J is 1, so there is no pressure
+                assert_near(response.stress[0][0] + response.stress[1][1] + response.stress[2][2], 0, 1e-11 * g);
+        }
+        sb_material_clear(&material);
+        free(keys);
+    }
+}
+
+TEST(the_mixed_formulation_takes_the_terms_that_suit_it) {
+    enum { ALL, BULK_TERMS, NONE };
+    const struct {
+        const char *keys;
+        int at_theta[2]; // in 2D and in 3D
+    } cases[] = {
+        {"shear_modulus = 1\npoisson_ratio = 0", {ALL, ALL}},
+        {"shear_modulus = 1\npoisson_ratio = 0.43", {ALL, ALL}},
+        {"model = neo-hookean-split\nshear_modulus = 1\npoisson_ratio = 0.3", {ALL, ALL}},
+        {"model = mooney-rivlin\nc10 = 1\nc01 = 1\npoisson_ratio = 0.4999999999", {ALL, ALL}},
+        {"energy = " X " + " X "^1.5 + 1e6*(J - 1)^2", {BULK_TERMS, BULK_TERMS}},
+        {"energy = I2/J^2 + 2*J", {NONE, NONE}},
+        {"energy = 1.5/8*(I1 - 3)^2 + (I1^2 - 2*I2 - 2*I1)/4", {NONE, NONE}},
+        {"energy = 0.75*log(J)^2 + (I1^2 - 2*I2 - 2*I1)/4", {NONE, ALL}},
+    };
+    for (int c = 0; c < 2 * SB_LENGTH(cases); c++) {
+        sb_material material = accepted(2 + c % 2, cases[c / 2].keys);
+        const sb_energy *energy = sb_material_energy(&material, 2 + c % 2);
+        const int taken = energy->in_theta == energy ? ALL : energy->in_j == energy ? NONE : BULK_TERMS;
+        if (taken != cases[c / 2].at_theta[c % 2])
+            fail_msg("%s in %dD: %d", cases[c / 2].keys, 2 + c % 2, taken);
         sb_material_clear(&material);
     }
 }
@@ -253,6 +322,8 @@ int test_formula(void) {
                                        cmocka_unit_test(so_is_a_law_that_is_not_stable_at_rest),
                                        cmocka_unit_test(the_limits_are_where_the_manual_says),
                                        cmocka_unit_test(a_formula_gets_its_moduli_and_its_class),
+                                       cmocka_unit_test(fractional_powers_of_the_distortion_keep_their_digits),
+                                       cmocka_unit_test(the_mixed_formulation_takes_the_terms_that_suit_it),
                                        cmocka_unit_test(simplifying_changes_no_value_of_a_random_formula)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

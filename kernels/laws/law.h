@@ -7,8 +7,8 @@
 
 // The materials of a batch of cells.
 typedef struct {
-    int invariants; // the most that any of them has
-    int count;      // of different materials
+    int invariants; // the largest number of invariants that any of the materials depends on
+    int count;      // the number of different materials
     struct {
         const sb_energy *energy;
         vec_bits lanes;
@@ -16,7 +16,7 @@ typedef struct {
     vec fibres[SB_FIBRES][DIM]; // undeformed
 } batch_materials;
 
-// All of it comes from h without forming F = I + h, so that small strains keep their digits.
+// Everything here is computed from h without forming F = I + h, so that small strains keep their digits.
 typedef struct {
     tensor h;    // Grad u
     symmetric e; // b - I, where b = F F^T
@@ -50,7 +50,7 @@ INLINE void measure_strain(kinematics *strain) {
     strain->j_minus_1 = sum;
 }
 
-// All the rest from h.
+// Sets all other fields from h.
 INLINE void complete_kinematics(kinematics *strain) {
     measure_strain(strain);
     strain->log_j = vec_log1p(strain->j_minus_1);
@@ -102,7 +102,7 @@ INLINE void invariant_tensor(const batch_materials *materials, const kinematics 
 }
 
 INLINE real isotropic_at_rest(const int invariant) {
-    return invariant < SB_I4 ? (real)(1 << invariant) : 0;
+    return (real)sb_isotropic_at_rest(invariant);
 }
 
 // tau = psi_a t_a. It vanishes at rest, so of its terms in I only the changes are summed.

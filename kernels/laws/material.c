@@ -10,6 +10,13 @@
 #define LAW_ADDRESS(name) &sb_law_##name,
 SB_LAWS(DECLARE_LAW)
 
+// Every operand has the scale 0.
+const sb_energy sb_no_energy = {
+    .invariants = SB_I1 + 1,
+    .stress.n_registers = SB_INPUTS,
+    .tangent.n_registers = SB_INPUTS,
+};
+
 const sb_law_info *sb_law_describe(sb_law law) {
     static const sb_law_info *const laws[] = {SB_LAWS(LAW_ADDRESS)};
     return laws[law];
@@ -52,7 +59,7 @@ static double determinant(matrix a) {
     return sum;
 }
 
-// All but ln J, and without forming F = I + h.
+// Sets everything but the input ln J, and does not form F = I + h.
 static void deform(const sb_material *material, int dim, matrix h, deformation *d) {
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++)
@@ -122,7 +129,6 @@ void sb_material_differentiate(const sb_material *material, int dim, int points,
 // zero, is taken off term by term.
 static void kirchhoff_stress(int dim, const deformation *d, const sb_derivatives *psi, matrix t[SB_INVARIANTS],
                              matrix tau) {
-    static const double at_rest[SB_INVARIANTS] = {[SB_LOG_J] = 1, [SB_I1] = 2, [SB_I2] = 4}; // times I
     const double trace_e = d->inputs[SB_I1];
     for (int i = 0; i < dim; i++)
         for (int j = 0; j < dim; j++) {
@@ -134,8 +140,8 @@ static void kirchhoff_stress(int dim, const deformation *d, const sb_derivatives
                 [SB_I6] = 2 * d->fibres[1][i] * d->fibres[1][j],
             };
             for (int a = 0; a < SB_INVARIANTS; a++) {
-                t[a][i][j] = at_rest[a] * identity + change[a];
-                tau[i][j] += psi->change[a] * at_rest[a] * identity;
+                t[a][i][j] = sb_isotropic_at_rest(a) * identity + change[a];
+                tau[i][j] += psi->change[a] * sb_isotropic_at_rest(a) * identity;
                 tau[i][j] += (a < SB_I4 ? psi->first[a] : psi->change[a]) * change[a];
             }
         }

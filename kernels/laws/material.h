@@ -3,7 +3,7 @@
 
 #include "kernels/laws/tape.h"
 
-// To build a law in, write materials/NAME.c, which defines the sb_law_info sb_law_NAME, and name it here.
+// To build a law in, write kernels/laws/NAME.c, which defines the sb_law_info sb_law_NAME, and name it here.
 #define SB_LAWS(X) X(neo_hookean) X(neo_hookean_split) X(mooney_rivlin)
 
 #define SB_LAW_ENUMERATOR(name) SB_LAW_##name,
@@ -36,8 +36,8 @@ typedef struct {
     sb_law law;
     double moduli[SB_MODULI];
     sb_fibre fibres[SB_FIBRES];
-    int line, column;       // of a formula in its file
-    sb_energy *energies[2]; // in 2D and in 3D
+    int line, column;             // of a formula in its file
+    const sb_energy *energies[2]; // in 2D and in 3D
 } sb_material;
 
 static inline const sb_energy *sb_material_energy(const sb_material *material, int dim) {
@@ -54,7 +54,7 @@ typedef enum {
 
 sb_law_class sb_material_class(const sb_material *material, int dim);
 
-// What follows is the plain reference of the kernels' law.h: it shares the tapes with them, and no tensor algebra.
+// What follows is the plain reference for law.h. It runs the same tapes as the kernels, but has its own tensor algebra.
 // h is the displacement gradient at a point. In 2D its third row and column are ignored, and those of results are zero.
 
 // The energy, counted from rest, and its derivatives by the invariants.
@@ -74,5 +74,5 @@ void sb_material_differentiate(const sb_material *material, int dim, int points,
 void sb_material_stress(const sb_material *material, int dim, double h[3][3], const sb_derivatives *psi,
                         sb_response *response);
 
-// Both of these, at each point.
+// sb_material_differentiate and then sb_material_stress, at each point.
 void sb_material_respond(const sb_material *material, int dim, int points, double h[][3][3], sb_response *responses);

@@ -96,8 +96,9 @@ void points_differentiate(const cell_state *cell, point_needs needs, int n, poin
             differentiate(&cell->materials, part, true, n, points);
         else
             differentiate(&cell->materials, part, false, n, points);
-    for (int q = 0; q < n && cell->shear_only; q++)
-        keep_shear_part(cell, &points[q]);
+    for (int part = 0; part < cell->materials.count && cell->shear_only; part++)
+        for (int q = 0; q < n; q++)
+            keep_shear_part(cell, part, &points[q]);
 }
 
 // J c = psi_ab t_a x t_b - 2 psi_l S + 4 psi_2 (b x b - b (.) b), with l = ln J. S is the identity on symmetric

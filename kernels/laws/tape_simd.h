@@ -84,6 +84,22 @@ INLINE number number_log(number a, real rest) {
     return result(vec_log(a.value), rest, WHERE(vec_abs(relative) < (real)0.5), vec_log1p(relative));
 }
 
+// A value is off by a few roundings of 1, whereas a change keeps its digits. Without the changes, the root is therefore
+// held well above that round-off. An argument that is negative by more than round-off has no root.
+INLINE number number_strain_root(number a, real rest, const bool with_changes) {
+    const real least = SB_BITS == 64 ? SB_ROOT_SHIFT : 0x1p-17;
+    const vec x = with_changes ? a.change : a.value;
+    const vec positive = blend(WHERE(x < 0), blend(WHERE(x < -1024 * least), broadcast(NAN), broadcast(0)), x);
+    const vec value = vec_sqrt(positive + least);
+    return (number){.value = value, .change = positive / (value + rest)};
+}
+
+// The root b would magnify the round-off in the value of a, so a is taken from its change.
+INLINE number number_small_quotient(number a, number b, real rest, const bool with_changes) {
+    const vec value = (with_changes ? a.rest + a.change : a.value) / b.value;
+    return (number){.value = value, .change = value - rest};
+}
+
 INLINE number operate(const sb_operation operation, number a, number b, real rest, const bool with_changes) {
     switch (operation) {
     case SB_SUM:
@@ -98,6 +114,10 @@ INLINE number operate(const sb_operation operation, number a, number b, real res
         return number_sqrt(a, rest);
     case SB_EXP:
         return number_exp(a, rest);
+    case SB_STRAIN_ROOT:
+        return number_strain_root(a, rest, with_changes);
+    case SB_SMALL_QUOTIENT:
+        return number_small_quotient(a, b, rest, with_changes);
     default:
         return number_log(a, rest);
     }
@@ -139,6 +159,8 @@ INLINE void tape_run(const sb_tape *tape, const bool with_changes, int n, tape_r
             CASE(SB_SQRT)
             CASE(SB_EXP)
             CASE(SB_LOG)
+            CASE(SB_STRAIN_ROOT)
+            CASE(SB_SMALL_QUOTIENT)
 #undef CASE
         }
     }
@@ -157,6 +179,8 @@ INLINE int tape_flops(const sb_tape *tape, bool with_changes) {
         [SB_SQRT] = {.value = 3, .change = 4},
         [SB_EXP] = {.value = 2 + EXP_FLOPS, .change = 4 + EXP_FLOPS},
         [SB_LOG] = {.value = 2 + LOG_FLOPS, .change = 3 + LOG1P_FLOPS},
+        [SB_STRAIN_ROOT] = {.value = 4, .change = 2},
+        [SB_SMALL_QUOTIENT] = {.value = 5, .change = 2},
     };
     int sum = 0;
     for (int i = 0; i < tape->n_instructions; i++) {

@@ -6,6 +6,7 @@
 //                                    + kappa0 (J - theta + theta ln(theta / J)),
 //
 // where p0 is dpsi/dJ at rest, and kappa0 is SB_PRIMAL_BULK times the shear modulus. Its Hessian is [A B^T; B -C].
+// Some laws keep J in a part of their terms, or in all: psi is then sb_energy.in_theta, and W gains sb_energy.in_j.
 //
 // In a cell, p = sigma times a sum of products L_i(x) L_j(y) L_k(z) of Legendre polynomials that are orthonormal on
 // [0, 1], with i + j + k < degree and i running fastest. sigma is the shear modulus over the cell's thickness, which

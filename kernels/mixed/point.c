@@ -51,10 +51,10 @@ static void find_theta(const cell_state *cell, int n, const vec pressures[], vol
         const vec bound = 2 * vec_abs(j_minus_1) + (real)0.05;
         set_theta(at_least(at_least(broadcast((real)-0.5), -bound), at_most(bound, linear)), &points[q]);
     }
-    bool going = true;
-    for (int iteration = 0; going && iteration < MAX_STEPS; iteration++) {
+    bool unconverged = true;
+    for (int iteration = 0; unconverged && iteration < MAX_STEPS; iteration++) {
         points_differentiate(cell, NEEDS_DERIVATIVES, n, points);
-        going = false;
+        unconverged = false;
         for (int q = 0; q < n; q++) {
             const derivatives *psi = &points[q].psi;
             const kinematics *strain = &points[q].strain;
@@ -66,7 +66,7 @@ static void find_theta(const cell_state *cell, int n, const vec pressures[], vol
             const vec slope = at_least(kappa0 / (4 * theta), volume_stiffness(kappa0, &points[q]));
             const vec step = at_least(-theta / 2, at_most(theta, -excess / slope));
             failed[q] = WHERE(vec_abs(step) > LAST_STEP * theta);
-            going |= any(failed[q]);
+            unconverged |= any(failed[q]);
             set_theta(strain->j_minus_1 + step, &points[q]);
         }
     }
@@ -102,8 +102,8 @@ INLINE void condense_theta(const cell_state *cell, vec j, vec total_pressure, po
     }
 }
 
-void mixed_points_differentiate(const cell_state *cell, point_needs needs, int n, const vec pressures[],
-                                point_state points[], mixed_response responses[]) {
+static void differentiate_at_theta(const cell_state *cell, point_needs needs, int n, const vec pressures[],
+                                   point_state points[], mixed_response responses[]) {
     const vec kappa0 = SB_PRIMAL_BULK * cell->moduli[SB_MU];
     volume_change volumes[POINTS_AT_ONCE];
     vec_bits failed[POINTS_AT_ONCE];
@@ -133,4 +133,44 @@ void mixed_points_differentiate(const cell_state *cell, point_needs needs, int n
         strain->j_minus_1 = volume->j_minus_1;
         strain->log_j = volume->log_j;
     }
+}
+
+// Adds the derivatives of the cell's energies, at J, to those that the points have.
+static void add_terms_at_j(const cell_state *cell, point_needs needs, int n, point_state points[]) {
+    const int invariants = cell->materials.invariants;
+    derivatives earlier[POINTS_AT_ONCE];
+    for (int q = 0; q < n; q++)
+        earlier[q] = points[q].psi;
+    points_differentiate(cell, needs, n, points);
+    for (int q = 0; q < n; q++) {
+        derivatives *psi = &points[q].psi;
+        for (int a = 0; a < invariants; a++) {
+            psi->first[a] += earlier[q].first[a];
+            psi->change[a] += earlier[q].change[a];
+        }
+        if (needs == NEEDS_STRESS)
+            psi->energy += earlier[q].energy;
+        else
+            for (int ab = 0; ab < sb_pair(invariants, 0); ab++)
+                psi->second[ab] += earlier[q].second[ab];
+    }
+}
+
+void mixed_points_differentiate(const cell_state *cell, point_needs needs, int n, const vec pressures[],
+                                point_state points[], mixed_response responses[]) {
+    const batch_materials *materials = &cell->materials;
+    bool has_terms_at_j = false;
+    for (int part = 0; part < materials->count; part++)
+        has_terms_at_j |= materials->parts[part].energy->in_j != &sb_no_energy;
+    if (!has_terms_at_j) {
+        differentiate_at_theta(cell, needs, n, pressures, points, responses);
+        return;
+    }
+    cell_state terms = *cell;
+    for (int part = 0; part < materials->count; part++)
+        terms.materials.parts[part].energy = materials->parts[part].energy->in_theta;
+    differentiate_at_theta(&terms, needs, n, pressures, points, responses);
+    for (int part = 0; part < materials->count; part++)
+        terms.materials.parts[part].energy = materials->parts[part].energy->in_j;
+    add_terms_at_j(&terms, needs, n, points);
 }

@@ -21,17 +21,43 @@ INLINE vec smallest_area_stretch(const kinematics *strain) {
     return j / vec_sqrt(1 + mean + vec_sqrt((real)(2. / 3) * squares));
 }
 
-INLINE void keep_shear_part(const cell_state *cell, point_state *point) {
+// Terms that are evaluated at J depend on the shape alone, as a rule. A dilation changes I1 by 2/3 I1 d ln J, and I2 by
+// 4/3 I2 d ln J. This takes those changes out of the second derivatives by I1 and I2.
+INLINE void remove_dilation(int invariants, const point_state *point, vec by_log_j[SB_INVARIANTS]) {
+    const vec rates[] = {
+        [SB_I1] = (real)(2. / 3) * (3 + trace(point->strain.e)),
+        [SB_I2] = (real)(4. / 3) * (3 + i2_minus_3(&point->strain)),
+    };
+    const int last = SB_MIN(invariants - 1, SB_I2);
+    for (int a = SB_I1; a < invariants; a++)
+        for (int b = SB_I1; b <= last; b++)
+            by_log_j[a] -= point->psi.second[sb_pair(a, b)] * rates[b];
+    for (int a = SB_I1; a <= last; a++)
+        by_log_j[SB_LOG_J] -= by_log_j[a] * rates[a];
+}
+
+// In the lanes of one of the batch's materials. A law that has no term at theta leaves its whole tangent in A.
+INLINE void keep_shear_part(const cell_state *cell, int part, point_state *point) {
+    const sb_energy *energy = cell->materials.parts[part].energy;
+    const vec_bits lanes = cell->materials.parts[part].lanes;
+    const int invariants = cell->materials.invariants;
+    if (energy->in_theta == &sb_no_energy)
+        return;
     derivatives *psi = &point->psi;
     vec shear = 2 * psi->first[SB_I1];
     vec shear_change = 2 * psi->change[SB_I1];
-    if (cell->materials.invariants > SB_I2) {
+    if (invariants > SB_I2) {
         shear += 4 * psi->first[SB_I2];
         shear_change += 4 * psi->change[SB_I2];
     }
-    psi->first[SB_LOG_J] = -shear * smallest_area_stretch(&point->strain);
-    psi->change[SB_LOG_J] = psi->first[SB_LOG_J] + (shear - shear_change); // the body is free of stress at rest
-    psi->second[sb_pair(SB_LOG_J, SB_LOG_J)] = (real)(SB_PRIMAL_BULK - 1) * cell->moduli[SB_MU];
-    for (int a = SB_I1; a < cell->materials.invariants; a++)
-        psi->second[sb_pair(a, SB_LOG_J)] = broadcast(0);
+    const vec first = -shear * smallest_area_stretch(&point->strain);
+    const vec change = first + (shear - shear_change); // the body is free of stress at rest
+    psi->first[SB_LOG_J] = blend(lanes, first, psi->first[SB_LOG_J]);
+    psi->change[SB_LOG_J] = blend(lanes, change, psi->change[SB_LOG_J]);
+
+    vec by_log_j[SB_INVARIANTS] = {(real)(SB_PRIMAL_BULK - 1) * cell->moduli[SB_MU]};
+    if (energy->in_j != &sb_no_energy)
+        remove_dilation(invariants, point, by_log_j);
+    for (int a = 0; a < invariants; a++)
+        psi->second[sb_pair(a, SB_LOG_J)] = blend(lanes, by_log_j[a], psi->second[sb_pair(a, SB_LOG_J)]);
 }

@@ -1,7 +1,5 @@
 // The mixed formulation's residual in plain loops, from the definition of W in kernels/mixed/mixed.h. It shares the
 // laws' tapes with the kernel, and nothing else.
-#include <string.h>
-
 #include "kernels/reference.h"
 #include "solver/operator/mixed.h"
 #include "solver/space/plain_loop.h"
@@ -26,9 +24,18 @@ static int pressure_basis(const sb_space *space, const double xi[3], double valu
     return count;
 }
 
+// The material with a part of its energy alone.
+static sb_material with_energy(const sb_material *material, int dim, const sb_energy *energy) {
+    sb_material part = *material;
+    part.energies[dim - 2] = energy;
+    return part;
+}
+
 // Finds the theta at which W is least, by Newton's method in ln theta. Returns J - theta, and the Kirchhoff stress.
 static double respond(const sb_material *material, int dim, sb_matrix3 h, double p, sb_matrix3 stress) {
     const double kappa0 = SB_PRIMAL_BULK * material->moduli[SB_MU];
+    const sb_material at_theta = with_energy(material, dim, sb_material_energy(material, dim)->in_theta);
+    const sb_material at_j = with_energy(material, dim, sb_material_energy(material, dim)->in_j);
     sb_matrix3 f, inverse;
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++)
@@ -39,7 +46,7 @@ static double respond(const sb_material *material, int dim, sb_matrix3 h, double
     double step = 1;
     sb_derivatives psi;
     for (int iteration = 0; iteration < 100 && fabs(step) > 1e-14; iteration++) {
-        sb_material_differentiate(material, dim, 1, (sb_matrix3 *)h, &theta_minus_1, &psi);
+        sb_material_differentiate(&at_theta, dim, 1, (sb_matrix3 *)h, &theta_minus_1, &psi);
         rest = psi.first[SB_LOG_J] - psi.change[SB_LOG_J];
         const double theta = 1 + theta_minus_1;
         const double excess = psi.first[SB_LOG_J] / theta + kappa0 * log(theta / j) - rest - p;
@@ -50,9 +57,11 @@ static double respond(const sb_material *material, int dim, sb_matrix3 h, double
     const double error = j - 1 - theta_minus_1;
     psi.first[SB_LOG_J] = j * (rest + p) + kappa0 * error;
     psi.change[SB_LOG_J] = psi.first[SB_LOG_J] - rest;
-    sb_response response;
-    sb_material_stress(material, dim, h, &psi, &response);
-    memcpy(stress, response.stress, sizeof response.stress);
+    sb_response of_theta, of_j;
+    sb_material_stress(&at_theta, dim, h, &psi, &of_theta);
+    sb_material_respond(&at_j, dim, 1, (sb_matrix3 *)h, &of_j);
+    for (int ik = 0; ik < 9; ik++)
+        stress[ik / 3][ik % 3] = of_theta.stress[ik / 3][ik % 3] + of_j.stress[ik / 3][ik % 3];
     return error;
 }
 

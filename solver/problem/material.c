@@ -5,9 +5,10 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "solver/problem/energy.h"
-#include "solver/problem/formula.h"
-#include "solver/problem/rest_state.h"
+#include "solver/problem/formulas/energy.h"
+#include "solver/problem/formulas/formula.h"
+#include "solver/problem/formulas/rest_state.h"
+#include "solver/problem/formulas/volume_split.h"
 
 // Puts "source:line:column: " before the error, and yields false.
 static bool place_error(sb_error *error, const char *source, int line, int column) {
@@ -25,8 +26,9 @@ static bool compile(const sb_formula *formula, int dim, sb_material *material, i
     *column = formula->column;
     bool ok = sb_formula_parse(formula, &graph, &psi, column, error);
     if (ok) {
-        material->energies[dim - 2] = sb_energy_compile(&graph, psi);
-        ok = material->energies[dim - 2] ||
+        sb_energy *energy = sb_energy_compile(&graph, psi);
+        material->energies[dim - 2] = energy;
+        ok = (energy && sb_volume_split(&graph, psi, dim, energy)) ||
              SB_FAIL(error, "the formula is too large: its derivatives may take %d operations, and %d values at a time",
                      SB_MAX_NODES, SB_MAX_REGISTERS);
     }

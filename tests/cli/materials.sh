@@ -28,6 +28,22 @@ formula-yeoh 3.723653, -0.2141360, 2.189949
 END
 }
 
+# The answers are closed forms.
+test_laws_without_a_bulk_term_or_with_roots_solve_in_both_formulations() {
+    local name answer formulation
+    while read -r name answer; do
+        for formulation in displacement mixed; do
+            sed "s/^formulation.*/formulation = $formulation/" "$data/laws/$name.ini" >law.ini
+            strainbench solve law.ini --quiet --json out.json
+            holds "[.probes[0].displacement, [$answer]] | transpose | all(.[0] - .[1] | fabs < 1e-7)" out.json
+        done
+    done <<'END'
+blatz-ko 0.1, -0.02354591, -0.02354591
+kirchhoff 0.25, 0.25
+van-der-waals 0.5, -0.1792955, -0.1792955
+END
+}
+
 test_a_formula_of_each_built_in_law_gives_its_answers() {
     local volumetric='13/24*(J*J - 1 - log(J^2))' dim model energy
     for dim in 2 3; do

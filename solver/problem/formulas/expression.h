@@ -2,6 +2,14 @@
 //
 // They are the nodes of one graph, in which equal operations on equal operands are one node. Every function here folds
 // constants and simplifies as it builds, so a derivative holds no term that is zero.
+//
+// A fractional power of x = I1/J^(2/3) - 3 can be smooth in F although its derivatives by x are infinite at rest,
+// because x vanishes there like the square of the strain. Such a power is written in s = sqrt(x), and s counts as a
+// variable beside the invariants. The chain rule then reads
+//
+//     d psi / dI = psi_I + (psi_s / 2 s) dx/dI,
+//
+// where psi_s / 2 s stays finite. All invariants share that one node, so its round-off never adds up to a pressure.
 #pragma once
 
 #include "base/map.h"
@@ -13,13 +21,16 @@ typedef struct {
     double scale, offset;
 } sb_term;
 
+// The variables are the invariants, and then such roots.
+enum { SB_MAX_ROOTS = 8, SB_VARIABLES = SB_INVARIANTS + SB_MAX_ROOTS };
+
 typedef struct {
     sb_operation operation;
-    sb_term a, b;        // b is zero for an operation of one operand
-    double rest;         // its value in the undeformed state
-    unsigned invariants; // a bit for each that it depends on
-    unsigned known;      // and for each of the derivatives that has been formed
-    sb_term derivatives[SB_INVARIANTS];
+    sb_term a, b;       // b is zero for an operation of one operand
+    double rest;        // its value in the undeformed state
+    unsigned variables; // a bit for each variable that it depends on
+    unsigned known;     // a bit for each of the partial derivatives that has been formed
+    sb_term partials[SB_VARIABLES];
 } sb_node;
 
 // The first SB_INPUTS nodes are the inputs, and each other node comes after its operands.
@@ -28,7 +39,8 @@ typedef struct {
     int n_nodes;
     sb_node *nodes;
     sb_map by_hash;
-    bool full; // it would have grown beyond SB_MAX_NODES, and all terms since then are wrong
+    int n_roots, roots[SB_MAX_ROOTS]; // the nodes with the operation SB_STRAIN_ROOT
+    bool full;                        // it would have grown beyond SB_MAX_NODES, and all terms since then are wrong
 } sb_graph;
 
 void sb_graph_init(sb_graph *graph);
@@ -48,7 +60,14 @@ sb_term sb_term_sqrt(sb_graph *graph, sb_term a);
 sb_term sb_term_exp(sb_graph *graph, sb_term a);
 sb_term sb_term_log(sb_graph *graph, sb_term a);
 
-// Where a equals b, its derivatives are those of the one that is constant, or else of b.
+// Where a equals b, the maximum has the derivatives of the argument that is constant, or else those of b.
 sb_term sb_term_max(sb_graph *graph, sb_term a, sb_term b);
 
 sb_term sb_term_derivative(sb_graph *graph, sb_term a, sb_invariant by);
+
+// The derivative with the roots held fixed. It lacks the terms of the chain rule that grow without bound near rest.
+sb_term sb_term_partial(sb_graph *graph, sb_term a, int variable);
+
+// A bit for each invariant that a depends on.
+unsigned sb_term_invariants(const sb_graph *graph, sb_term a);
+bool sb_term_has_roots(const sb_graph *graph, sb_term a);

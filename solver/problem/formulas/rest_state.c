@@ -1,10 +1,10 @@
-#include "solver/problem/rest_state.h"
+#include "solver/problem/formulas/rest_state.h"
 
 #include <math.h>
 
-#include "solver/problem/energy.h"
+#include "solver/problem/formulas/energy.h"
 
-// Symmetric tensors have a basis of that many, in Voigt's order.
+// The independent components of a symmetric tensor, which count in Voigt's order.
 enum { MAX_STRAINS = 6 };
 
 static int strain_count(int dim) {
@@ -27,10 +27,11 @@ static bool check_finite(const sb_derivatives *psi, sb_error *error) {
     for (int a = 0; a < SB_INVARIANTS; a++)
         for (int b = 0; b <= a; b++)
             if (!isfinite(psi->first[a]) || !isfinite(psi->second[sb_pair(a, b)]))
-                return SB_FAIL(error,
-                               "the energy has no finite derivatives by %s in the undeformed state: is there a root or "
-                               "a fractional power of zero?",
-                               sb_invariant_names[a]);
+                return SB_FAIL(
+                    error,
+                    "the energy has no finite derivatives by %s in the undeformed state: a root or a fractional "
+                    "power of zero needs a base that is never negative, such as I1/J^(2/3) - 3",
+                    sb_invariant_names[a]);
     return true;
 }
 
@@ -73,6 +74,29 @@ static bool check_continuity(const sb_material *material, int dim, double stiffn
     return true;
 }
 
+// A root is shifted, so that its derivatives are finite at rest whatever the formula. The energy is smooth only if the
+// stiffness at rest is also that at small strains. For (I1/J^(2/3) - 3)^n alone, it is too large or too small unless n
+// = 1.
+static bool check_roots(const sb_material *material, int dim, const sb_response *at_rest, sb_error *error) {
+    for (int trial = 0; trial < 2 * strain_count(dim); trial++) {
+        int i, j;
+        strain_indices(dim, trial / 2, &i, &j);
+        double h[3][3] = {{0}};
+        h[i][j] = trial % 2 ? -1e-4 : 1e-4;
+        sb_response strained;
+        sb_material_respond(material, dim, 1, &h, &strained);
+        if (!isfinite(strained.energy))
+            return SB_FAIL(error, "the energy has no value at small strains, where the base of a root or a fractional "
+                                  "power is negative");
+        const double ratio = at_rest->tangent[i][j][i][j] / strained.tangent[i][j][i][j];
+        if (!(fabs(ratio - 1) < 0.25))
+            return SB_FAIL(error,
+                           "the energy's stiffness %s as the strain vanishes: check its roots and fractional powers",
+                           fabs(ratio) < 1 ? "falls to zero" : "grows without bound");
+    }
+    return true;
+}
+
 // By Gaussian elimination, whose pivots must stand clear of round-off.
 static bool is_positive_definite(int dim, const sb_response *response, double stiffness) {
     const int n = strain_count(dim);
@@ -105,7 +129,7 @@ bool sb_rest_state_check(const sb_material *material, int dim, double *mu, doubl
 
     double c_iijj = 0;
     double c_ijij = 0;
-    double stiffness = 0; // its scale
+    double stiffness = 0; // the largest modulus, against which round-off is judged
     for (int i = 0; i < dim; i++)
         for (int j = 0; j < dim; j++) {
             c_iijj += response.tangent[i][i][j][j];
@@ -117,6 +141,8 @@ bool sb_rest_state_check(const sb_material *material, int dim, double *mu, doubl
     *lambda = bulk - 2 * *mu / dim;
 
     if (!check_stress(&psi, stiffness, error) || !check_continuity(material, dim, stiffness, error))
+        return false;
+    if (sb_material_energy(material, dim)->has_roots && !check_roots(material, dim, &response, error))
         return false;
     if (!is_positive_definite(dim, &response, stiffness))
         return SB_FAIL(error,

@@ -1,4 +1,4 @@
-#include "solver/problem/formula.h"
+#include "solver/problem/formulas/formula.h"
 
 #include <ctype.h>
 #include <math.h>

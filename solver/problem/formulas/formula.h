@@ -7,7 +7,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "solver/problem/expression.h"
+#include "solver/problem/formulas/expression.h"
 
 enum { SB_MAX_FORMULA_LENGTH = 4000, SB_MAX_FORMULA_NESTING = 50 };
 

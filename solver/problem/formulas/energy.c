@@ -1,4 +1,4 @@
-#include "solver/problem/energy.h"
+#include "solver/problem/formulas/energy.h"
 
 #include "base/memory.h"
 
@@ -79,27 +79,42 @@ static bool record(const sb_graph *graph, const sb_term *results, int n_results,
 
 sb_energy *sb_energy_compile(sb_graph *graph, sb_term psi) {
     sb_energy *energy = sb_alloc(1, sizeof *energy);
-    energy->invariants = SB_I1 + 1;
+    *energy = (sb_energy){
+        .invariants = SB_I1 + 1,
+        .has_roots = sb_term_has_roots(graph, psi),
+        .in_theta = energy,
+        .in_j = &sb_no_energy,
+    };
     sb_term results[RESULTS] = {psi};
     for (int a = 0; a < SB_INVARIANTS; a++) {
         results[FIRST + a] = sb_term_derivative(graph, psi, a);
-        if (graph->nodes[psi.node].invariants >> a & 1)
+        if (sb_term_invariants(graph, psi) >> a & 1)
             energy->invariants = SB_MAX(energy->invariants, a + 1);
     }
     for (int a = 0; a < SB_INVARIANTS; a++)
         for (int b = 0; b <= a; b++)
             results[SECOND + sb_pair(a, b)] = sb_term_derivative(graph, results[FIRST + a], b);
-    if (!graph->full && record(graph, results, SECOND, &energy->stress) &&
-        record(graph, results, RESULTS, &energy->tangent))
-        return energy;
-    sb_energy_destroy(energy);
-    return NULL;
+    if (graph->full || !record(graph, results, SECOND, &energy->stress) ||
+        !record(graph, results, RESULTS, &energy->tangent)) {
+        sb_energy_destroy(energy);
+        return NULL;
+    }
+    // The values at rest stand in at points without a value, where the huge terms of a root would not cancel.
+    for (int a = 0; a < SB_INVARIANTS; a++)
+        for (int b = 0; b <= a; b++)
+            energy->tangent.second[sb_pair(a, b)].rest =
+                sb_term_rest(graph, sb_term_partial(graph, results[FIRST + a], b));
+    return energy;
 }
 
-void sb_energy_destroy(sb_energy *energy) {
+void sb_energy_destroy(const sb_energy *energy) {
     if (!energy)
         return;
+    const sb_energy *const terms[] = {energy->in_theta, energy->in_j};
+    for (int t = 0; t < SB_LENGTH(terms); t++)
+        if (terms[t] != energy && terms[t] != &sb_no_energy)
+            sb_energy_destroy(terms[t]);
     free(energy->stress.instructions);
     free(energy->tangent.instructions);
-    free(energy);
+    free((void *)energy);
 }

@@ -1,6 +1,6 @@
 // Factors are kept outside the nodes wherever that is possible. Then multiples of one expression share its node, and
 // the moduli enter last, so that their units do not strain the range of float.
-#include "solver/problem/expression.h"
+#include "solver/problem/formulas/expression.h"
 
 #include <math.h>
 #include <string.h>
@@ -11,13 +11,15 @@ void sb_graph_init(sb_graph *graph) {
     *graph = (sb_graph){0};
     for (int input = 0; input < SB_INPUTS; input++) {
         sb_node node = {.known = ~0U};
-        for (int a = 0; a < SB_INVARIANTS; a++)
-            node.derivatives[a] = sb_term_constant(a == input);
-        if (input < SB_INVARIANTS)
-            node.invariants = 1U << input;
+        for (int v = 0; v < SB_VARIABLES; v++)
+            node.partials[v] = sb_term_constant(0);
+        if (input < SB_INVARIANTS) {
+            node.variables = 1U << input;
+            node.partials[input] = sb_term_constant(1);
+        }
         if (input == SB_INPUT_J) { // dJ / d ln J = J
-            node.invariants = 1U << SB_LOG_J;
-            node.derivatives[SB_LOG_J] = sb_term_input(SB_INPUT_J, 1);
+            node.variables = 1U << SB_LOG_J;
+            node.partials[SB_LOG_J] = sb_term_input(SB_INPUT_J, 1);
         }
         SB_APPEND(graph->nodes, graph->n_nodes, node);
     }
@@ -44,6 +46,14 @@ double sb_term_rest(const sb_graph *graph, sb_term a) {
     return a.scale * (graph->nodes[a.node].rest + a.offset);
 }
 
+unsigned sb_term_invariants(const sb_graph *graph, sb_term a) {
+    return graph->nodes[a.node].variables & ((1U << SB_INVARIANTS) - 1);
+}
+
+bool sb_term_has_roots(const sb_graph *graph, sb_term a) {
+    return graph->nodes[a.node].variables >> SB_INVARIANTS;
+}
+
 static bool same(sb_term a, sb_term b) {
     return a.node == b.node && a.scale == b.scale && a.offset == b.offset;
 }
@@ -53,6 +63,7 @@ static sb_term with_scale(double scale, sb_term a) {
     return a;
 }
 
+// In the undeformed state.
 static double operate(sb_operation operation, double a, double b) {
     switch (operation) {
     case SB_SUM:
@@ -65,6 +76,10 @@ static double operate(sb_operation operation, double a, double b) {
         return 1 / a;
     case SB_SQRT:
         return sqrt(a);
+    case SB_STRAIN_ROOT:
+        return sqrt(SB_ROOT_SHIFT);
+    case SB_SMALL_QUOTIENT:
+        return a / b;
     case SB_EXP:
         return exp(a);
     default:
@@ -97,7 +112,7 @@ static sb_term apply(sb_graph *graph, sb_operation operation, sb_term a, sb_term
         .a = a,
         .b = b,
         .rest = rest,
-        .invariants = graph->nodes[a.node].invariants | graph->nodes[b.node].invariants,
+        .variables = graph->nodes[a.node].variables | graph->nodes[b.node].variables,
     };
     SB_APPEND(graph->nodes, graph->n_nodes, node);
     return (sb_term){.node = graph->n_nodes - 1, .scale = 1};
@@ -174,8 +189,63 @@ sb_term sb_term_reciprocal(sb_graph *graph, sb_term a) {
     return sb_term_scale(1 / a.scale, apply_to_one(graph, SB_RECIPROCAL, with_scale(1, a)));
 }
 
+// The sum of the sizes of the constants that cancel in a at rest.
+static double size_of_offsets(const sb_graph *graph, sb_term a, int depth) {
+    const sb_node *node = &graph->nodes[a.node];
+    double size = fabs(a.offset);
+    if (a.node >= SB_INPUTS && node->operation == SB_SUM && depth > 0)
+        size += size_of_offsets(graph, node->a, depth - 1) + size_of_offsets(graph, node->b, depth - 1);
+    return fabs(a.scale) * size;
+}
+
+// Whether a is zero at rest and gives no stress there, apart from round-off. For max(x, 0) that is asked of x.
+static bool vanishes_to_second_order(sb_graph *graph, sb_term a) {
+    enum { SUMMANDS = 8 };
+    if (is_multiple_of(graph, SB_GATE, a))
+        return vanishes_to_second_order(graph, graph->nodes[a.node].b);
+    a = with_scale(1, a);
+    if (sb_term_is_constant(a) || !(fabs(sb_term_rest(graph, a)) <= 1e-15 * size_of_offsets(graph, a, SUMMANDS)))
+        return false;
+    double pressure = 0;
+    double along_fibres = 0;
+    double size = 0;
+    for (int by = 0; by < SB_INVARIANTS; by++) {
+        const double slope = sb_term_rest(graph, sb_term_derivative(graph, a, by));
+        pressure += sb_isotropic_at_rest(by) * slope;
+        along_fibres += by >= SB_I4 ? fabs(slope) : 0;
+        size += fabs(slope);
+    }
+    return isfinite(size) && fabs(pressure) + along_fibres <= 1e-12 * size;
+}
+
+// Multiples of one expression share their root.
+static sb_term strain_root(sb_graph *graph, sb_term a) {
+    const int n_nodes = graph->n_nodes;
+    const sb_term root = apply_to_one(graph, SB_STRAIN_ROOT, with_scale(copysign(1, a.scale), a));
+    if (graph->n_nodes > n_nodes) {
+        const int variable = SB_INVARIANTS + graph->n_roots;
+        sb_node *node = &graph->nodes[root.node];
+        node->variables |= 1U << variable;
+        node->known = ~0U;
+        for (int v = 0; v < SB_VARIABLES; v++)
+            node->partials[v] = sb_term_constant(v == variable);
+        graph->roots[graph->n_roots++] = root.node;
+    }
+    return sb_term_scale(sqrt(fabs(a.scale)), root);
+}
+
+static bool takes_strain_root(sb_graph *graph, sb_term a) {
+    return graph->n_roots < SB_MAX_ROOTS && vanishes_to_second_order(graph, a);
+}
+
 sb_term sb_term_sqrt(sb_graph *graph, sb_term a) {
-    return apply_to_one(graph, SB_SQRT, a);
+    return takes_strain_root(graph, a) ? strain_root(graph, a) : apply_to_one(graph, SB_SQRT, a);
+}
+
+static sb_term small_quotient(sb_graph *graph, sb_term a, sb_term root) {
+    if (sb_term_is_constant(a))
+        return sb_term_scale(a.scale, sb_term_reciprocal(graph, root));
+    return sb_term_scale(a.scale, apply(graph, SB_SMALL_QUOTIENT, with_scale(1, a), root));
 }
 
 sb_term sb_term_exp(sb_graph *graph, sb_term a) {
@@ -211,6 +281,8 @@ sb_term sb_term_power(sb_graph *graph, sb_term base, sb_term exponent) {
         if (n == 0.5)
             return sb_term_sqrt(graph, base);
     }
+    if (takes_strain_root(graph, base))
+        return sb_term_power(graph, strain_root(graph, base), sb_term_scale(2, exponent));
     return sb_term_exp(graph, sb_term_product(graph, exponent, sb_term_log(graph, base)));
 }
 
@@ -222,11 +294,11 @@ sb_term sb_term_max(sb_graph *graph, sb_term a, sb_term b) {
 }
 
 // The chain rule. The node is a copy, since the graph's array moves as it grows.
-static sb_term differentiate(sb_graph *graph, sb_node node, sb_term self, sb_invariant by) {
-    const sb_term db = sb_term_derivative(graph, node.b, by);
+static sb_term differentiate(sb_graph *graph, sb_node node, sb_term self, int by) {
+    const sb_term db = sb_term_partial(graph, node.b, by);
     if (node.operation == SB_GATE)
         return gate(graph, node.a, db);
-    const sb_term da = sb_term_derivative(graph, node.a, by);
+    const sb_term da = sb_term_partial(graph, node.a, by);
     switch (node.operation) {
     case SB_SUM:
         return sb_term_sum(graph, da, db);
@@ -238,6 +310,9 @@ static sb_term differentiate(sb_graph *graph, sb_node node, sb_term self, sb_inv
         return sb_term_product(graph, sb_term_scale(-1, sb_term_product(graph, self, self)), da);
     case SB_SQRT:
         return sb_term_product(graph, sb_term_scale(0.5, sb_term_reciprocal(graph, self)), da);
+    case SB_SMALL_QUOTIENT:
+        return small_quotient(graph, sb_term_sum(graph, da, sb_term_scale(-1, sb_term_product(graph, self, db))),
+                              node.b);
     case SB_EXP:
         return sb_term_product(graph, self, da);
     default:
@@ -245,15 +320,29 @@ static sb_term differentiate(sb_graph *graph, sb_node node, sb_term self, sb_inv
     }
 }
 
-sb_term sb_term_derivative(sb_graph *graph, sb_term a, sb_invariant by) {
-    const unsigned bit = 1U << by;
-    if (!(graph->nodes[a.node].invariants & bit))
+sb_term sb_term_partial(sb_graph *graph, sb_term a, int variable) {
+    const unsigned bit = 1U << variable;
+    if (!(graph->nodes[a.node].variables & bit))
         return sb_term_constant(0);
     if (!(graph->nodes[a.node].known & bit)) {
-        const sb_term derivative =
-            differentiate(graph, graph->nodes[a.node], (sb_term){.node = a.node, .scale = 1}, by);
-        graph->nodes[a.node].derivatives[by] = derivative;
+        const sb_term self = {.node = a.node, .scale = 1};
+        const sb_term partial = differentiate(graph, graph->nodes[a.node], self, variable);
+        graph->nodes[a.node].partials[variable] = partial;
         graph->nodes[a.node].known |= bit;
     }
-    return sb_term_scale(a.scale, graph->nodes[a.node].derivatives[by]);
+    return sb_term_scale(a.scale, graph->nodes[a.node].partials[variable]);
+}
+
+sb_term sb_term_derivative(sb_graph *graph, sb_term a, sb_invariant by) {
+    sb_term sum = sb_term_partial(graph, a, by);
+    for (int r = 0; r < graph->n_roots; r++) {
+        const sb_term by_root = sb_term_partial(graph, a, SB_INVARIANTS + r);
+        if (by_root.scale == 0)
+            continue;
+        const sb_term root = {.node = graph->roots[r], .scale = 1};
+        const sb_term by_square = sb_term_scale(0.5, small_quotient(graph, by_root, root));
+        const sb_term inner = sb_term_derivative(graph, graph->nodes[root.node].a, by);
+        sum = sb_term_sum(graph, sum, sb_term_product(graph, by_square, inner));
+    }
+    return sum;
 }
