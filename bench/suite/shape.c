@@ -15,7 +15,11 @@ typedef struct {
     double points[MOST_POINTS][3], displacement[MOST_POINTS][3];
 } polygon;
 
+// The picture is not what a run is for, so its solve is small, and is given up if it turns out to be slow.
+enum { MOST_DOFS = 40000, MOST_SECONDS = 5, MOST_NEWTON_ITERATIONS = 20, MOST_CG_ITERATIONS = 300 };
+
 typedef struct {
+    double deadline;
     uint8_t *outer; // [coarse cell]: a bit for each face 2 * axis + side that is drawn
     int n_points;   // of a polygon: its corners, and on a coarse mesh the midpoints between them
     int count;
@@ -70,8 +74,9 @@ static polygon trace(const sb_space *space, const double *u, sb_index cell, int 
 }
 
 static bool collect(void *context, const sb_space *space, const double *u, double load, sb_error *error) {
-    (void)error;
     outline *o = context;
+    if (load < 1 && sb_team_max(space->team, sb_now() - o->deadline) > 0)
+        return SB_FAIL(error, "its solve takes more than %d s", MOST_SECONDS);
     const int last = (1 << space->grid.refine) - 1;
     for (int t = 0; load >= 1 && t < space->n_parts; t++)
         for (sb_index cell = space->parts[t].cells.begin; cell < space->parts[t].cells.end; cell++)
@@ -105,21 +110,49 @@ static json_t *outline_to_json(const sb_problem *problem, const outline *o) {
                      "faces", faces);
 }
 
+// Degree 2, refined until the outline is smooth; or degree 1, where the coarse mesh is large already.
+static bool choose_grid(const sb_problem *problem, int *faces, sb_grid *grid, sb_error *why_not) {
+    *grid = sb_problem_grid_at(problem, 2, 0);
+    if (sb_grid_dofs(grid) > MOST_DOFS && problem->formulation != SB_FORMULATION_MIXED)
+        grid->degree = 1;
+    for (; 4 * *faces <= WANTED_FACES && grid->refine < 2; grid->refine++) {
+        const sb_grid finer = sb_problem_grid_at(problem, grid->degree, grid->refine + 1);
+        if (sb_grid_dofs(&finer) > MOST_DOFS)
+            break;
+        *faces *= 4;
+    }
+    if (*faces > MOST_FACES)
+        return SB_FAIL(why_not, "it would have %d faces, and the limit is %d", *faces, MOST_FACES);
+    return sb_grid_dofs(grid) <= MOST_DOFS || SB_FAIL(why_not, "its solve would have more than %d DoFs", MOST_DOFS);
+}
+
+static bool solve_for_outline(const sb_problem *problem, outline *o, sb_error *why_not) {
+    int faces = find_outer_faces(problem->mesh, o->outer);
+    sb_grid grid;
+    if (!choose_grid(problem, &faces, &grid, why_not))
+        return false;
+    o->n_points = faces <= FEW_FACES ? MOST_POINTS : MOST_POINTS / 2;
+    o->deadline = sb_now() + MOST_SECONDS;
+    sb_settings settings = sb_settings_default(SB_SOLVER_GMG);
+    settings.max_newton_iterations = MOST_NEWTON_ITERATIONS;
+    settings.max_cg_iterations = MOST_CG_ITERATIONS;
+    const sb_observer observer = {.step = collect, .context = o};
+    sb_solution solution = {0};
+    const bool solved =
+        sb_solve_check(sb_world(), problem, &grid, &settings, 0, why_not) &&
+        sb_solve(sb_world(), problem, &grid, &settings, &observer, &solution, why_not) &&
+        (solution.converged || SB_FAIL(why_not, "its solve, which has few iterations to spend, did not converge"));
+    sb_solution_clear(&solution);
+    return solved;
+}
+
 static void append_shape(const sb_problem *problem, json_t *shapes) {
     outline o = {.outer = sb_alloc(problem->mesh->n_cells, 1)};
-    int faces = find_outer_faces(problem->mesh, o.outer);
-    sb_grid grid = sb_problem_grid_at(problem, 2, 0);
-    for (; 4 * faces <= WANTED_FACES && grid.refine < 2; grid.refine++)
-        faces *= 4;
-    o.n_points = faces <= FEW_FACES ? MOST_POINTS : MOST_POINTS / 2;
-    const sb_settings settings = sb_settings_default(SB_SOLVER_GMG);
-    const sb_observer observer = {.step = collect, .context = &o};
-    sb_solution solution = {0};
     sb_error why_not;
-    if (faces <= MOST_FACES && sb_solve_check(sb_world(), problem, &grid, &settings, 0, &why_not) &&
-        sb_solve(sb_world(), problem, &grid, &settings, &observer, &solution, &why_not) && solution.converged)
+    if (solve_for_outline(problem, &o, &why_not))
         json_array_append_new(shapes, outline_to_json(problem, &o));
-    sb_solution_clear(&solution);
+    else
+        sb_warn("notice: the report gets no picture of %s: %s", problem->source, why_not.message);
     free(o.polygons);
     free(o.outer);
 }

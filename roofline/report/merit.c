@@ -11,7 +11,7 @@
 enum { FEWEST_REPETITIONS = 3, FEWEST_DOFS_PER_CORE = 250000 };
 
 const char *const sb_merit_rules[] = {
-    "The run is complete, and every benchmark has passed its correctness check.",
+    "The run is complete, and every benchmark but the AMG baselines has passed its correctness check.",
     "It is of the shipped problems at the size merit, node or paper, with no filter, degree or refinement of the "
     "user's.",
     "The solve is the large one, and DOFS_PER_CORE is not set below 250,000.",
@@ -29,13 +29,21 @@ static void add_violation(sb_merit *merit, const char *format, ...) {
     va_end(arguments);
 }
 
+// A solve by one of PETSc's algebraic multigrid methods. Its failure says nothing against the figures of merit.
+static bool is_amg_baseline(const sb_record *record) {
+    sb_name name;
+    const bool is_solve =
+        sb_parse_name(record->name, "solve", &name) || sb_parse_name(record->name, "linear_solve", &name);
+    return is_solve && (sb_starts_with(name.subject, "amg-") || strcmp(name.subject, "pmg-amg") == 0);
+}
+
 static void check_results(sb_merit *merit, const sb_results *run) {
     int failed = 0;
     int unchecked = 0;
     SB_EACH (const sb_record, record, run->records, run->n_records) {
         const double verified = sb_record_counter(record, "verified");
         if (record->failure || verified == 0)
-            failed++;
+            failed += !is_amg_baseline(record);
         else if (verified != 1)
             unchecked++;
     }
