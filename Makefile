@@ -15,6 +15,7 @@ READS_test-builds := MPIEXEC
 READS_peers := SIZE OUT FILTER RANKS MPIEXEC DOFS_PER_CORE
 READS_regress := BASE MEASURE SIZE OUT FILTER RANKS THREADS MPIEXEC THRESHOLD COUNT_THRESHOLD THRESHOLDS TIME_LIMIT \
     PLUGIN BASE_PLUGIN
+READS_check-model := FILTER
 READS_fuzz := FUZZ_SECONDS
 RUN_SETTINGS := $(sort $(foreach goal,$(RUNS),$(READS_$(goal))))
 export $(RUN_SETTINGS) MAKE
@@ -62,7 +63,7 @@ regress:
 
 check-model:
 	@scripts/require.sh check-model
-	@+python3 scripts/check_model.py "$$($(MAKE) -s --no-print-directory binary SIMD=avx2 CFLAGS=-mno-fma DEGREES='2 4' KERNELS=benchmarks | tail -n 1)"
+	@+python3 scripts/check_model.py "$$($(MAKE) -s --no-print-directory binary SIMD=avx2 CFLAGS=-mno-fma DEGREES='2 4' | tail -n 1)" "$$FILTER"
 
 test:
 	@scripts/require.sh build test

@@ -59,7 +59,7 @@ uses_sample() { # FILE NAME
 
 unit_tests "unit tests on 1 rank" "$build/unit-tests"
 default_launcher 3
-unit_tests "unit tests on 3 ranks" env OMP_NUM_THREADS=1 "${launcher[@]}" "$build/unit-tests" grid operators transfer papi team mixed pressure auto library
+unit_tests "unit tests on 3 ranks" env OMP_NUM_THREADS=1 "${launcher[@]}" "$build/unit-tests" grid operators transfer papi team mixed pressure auto library phases
 
 for file in tests/cli/*.sh; do
     while read -r name; do

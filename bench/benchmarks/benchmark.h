@@ -7,8 +7,12 @@
 #include "solver/operator/patch.h"
 #include "solver/plan.h"
 
-#define SB_FAMILIES(X)                                                                                                 \
-    X(read_write) X(sum_factorization) X(quadrature) X(tangent) X(plugin) X(spmv) X(solve) X(linear_solve)
+// clang-format off
+#define SB_FAMILIES(X) \
+    X(read_write) X(sum_factorization) X(quadrature) X(tangent) X(plugin) X(spmv) \
+    X(halo) X(residual) X(linearize) X(smoother) X(transfer) X(vcycle) X(setup) X(mixed) \
+    X(solve) X(linear_solve)
+// clang-format on
 
 // A problem at one refinement. Without a problem, the benchmarks that would run on it are left out.
 typedef struct {
@@ -27,6 +31,8 @@ typedef struct {
     const sb_problem *sweep;   // each of its refinements that is smaller than the kernels' mesh; may be NULL
     const char *law;           // the name of the law that `by_law` is made of
     sb_body by_law;
+    sb_body phases; // the solver's functions, one by one
+    sb_body mixed_product;
     sb_body solves;           // on which the solvers' whole solves are compared
     unsigned solvers;         // a bit for each sb_solver that does so under inexact Newton,
     unsigned exact;           // and under exact Newton
@@ -34,6 +40,8 @@ typedef struct {
     int large_repetitions;
     sb_body large;     // the large gmg solve
     sb_body mixed;     // the solve with mixed elements
+    sb_body unrefined; // a solve whose cells all come from the coarse mesh,
+    sb_body refined;   // and one on the same cells from refinement
     sb_body ladder;    // the finest mesh of the linear solves
     int first_rung;    // and the refinement of their coarsest
     unsigned climbers; // a bit for each sb_solver that does them
@@ -44,6 +52,7 @@ typedef enum {
     SB_PART_KERNELS,
     SB_PART_IN_CACHE,
     SB_PART_LAWS,
+    SB_PART_PHASES,
     SB_PART_SOLVES,
     SB_PART_LINEAR_SOLVES,
     SB_PART_COUNT

@@ -38,7 +38,7 @@ void sb_fixture_displacement(const sb_box *b, const double *x, double *u) {
 static sb_fixture *create(const sb_team *team, const sb_problem *problem, sb_grid grid) {
     sb_fixture *fixture = sb_alloc(1, sizeof *fixture);
     fixture->chosen = SB_VARIANT_AUTO;
-    fixture->space = sb_space_create(team, problem, grid, NULL, NULL);
+    fixture->space = sb_space_create(team, problem, grid, NULL, &fixture->profile);
     const sb_space *space = fixture->space;
     const sb_box b = sb_bounding_box(problem->mesh);
     double *u = sb_space_positions(space);
@@ -77,6 +77,7 @@ void sb_fixture_destroy(sb_fixture *fixture) {
     if (fixture->own_team)
         sb_team_destroy(fixture->own_team);
     free(fixture->own_team);
+    free(fixture->settings);
     free(fixture);
 }
 
@@ -100,6 +101,17 @@ sb_variant sb_fixture_auto(sb_fixture *fixture, double bandwidth_per_core) {
     if (fixture->chosen == SB_VARIANT_AUTO)
         fixture->chosen = sb_product_by_auto(space->team, space->problem, &space->grid, bandwidth_per_core);
     return fixture->chosen;
+}
+
+const sb_settings *sb_fixture_settings(sb_fixture *fixture, double bandwidth_per_core) {
+    const sb_space *space = fixture->space;
+    if (!fixture->settings) {
+        fixture->settings = sb_alloc(1, sizeof *fixture->settings);
+        *fixture->settings = sb_settings_default(SB_SOLVER_GMG);
+        fixture->settings->bandwidth_per_core = bandwidth_per_core;
+        sb_settings_choose_variants(space->team, space->problem, &space->grid, fixture->settings);
+    }
+    return fixture->settings;
 }
 
 static double *stiffness_weights(const sb_space *space) {

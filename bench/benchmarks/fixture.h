@@ -2,6 +2,7 @@
 #pragma once
 
 #include "bench/benchmarks/linear_system.h"
+#include "solver/linear/settings.h"
 #include "solver/space/vector.h"
 
 typedef struct {
@@ -13,6 +14,8 @@ typedef struct {
     double *weights;          // likewise
     sb_linear_system *system; // once it has been asked for
     sb_variant chosen;        // by auto, likewise
+    sb_settings *settings;    // likewise
+    sb_profile profile;       // of the space; see sb_phase_tally
 } sb_fixture;
 
 // Shared among the ranks, or whole on each of them.
@@ -30,6 +33,9 @@ sb_variant sb_product_by_auto(const sb_team *team, const sb_problem *problem, co
 
 // The same for the fixture's mesh. `auto` is asked only once.
 sb_variant sb_fixture_auto(sb_fixture *fixture, double bandwidth_per_core);
+
+// Collective: gmg's default settings, with the variants that `auto` picks for a solve on this mesh.
+const sb_settings *sb_fixture_settings(sb_fixture *fixture, double bandwidth_per_core);
 
 // The number of this rank's own entries in a vector.
 static inline size_t sb_fixture_entries(const sb_fixture *fixture) {

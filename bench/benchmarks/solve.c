@@ -5,6 +5,7 @@
 #include "base/world.h"
 #include "bench/benchmarks/cost.h"
 #include "bench/benchmarks/equilibrium.h"
+#include "bench/benchmarks/phase.h"
 #include "harness/markers.h"
 #include "solver/linear/auto.h"
 #include "solver/solve.h"
@@ -42,6 +43,8 @@ static void list(const sb_case *c, sb_benchmark_list *out) {
     }
     add(c, out, c->large, sb_benchmark_settings(SB_SOLVER_GMG, false), "/large", c->large_repetitions);
     add(c, out, c->mixed, sb_benchmark_settings(SB_SOLVER_GMG, false), "/mixed", 3);
+    add(c, out, c->unrefined, sb_benchmark_settings(SB_SOLVER_GMG, false), "/unrefined", 3);
+    add(c, out, c->refined, sb_benchmark_settings(SB_SOLVER_GMG, false), "/refined", 3);
 }
 
 static sb_footprint footprint(const sb_benchmark *b) {
@@ -106,6 +109,36 @@ static double check(void *context, double *tolerance) {
     return imbalance;
 }
 
+static json_t *list_levels(const sb_solution *solution) {
+    json_t *levels = json_array();
+    SB_EACH (const sb_level_info, level, solution->levels, solution->n_levels)
+        json_array_append_new(levels, json_pack("{s:i, s:I, s:i}", "degree", level->degree, "dofs",
+                                                (json_int_t)level->dofs, "ranks", level->ranks));
+    return levels;
+}
+
+// A row for each phase that ran on each level.
+static json_t *list_phases(const sb_solution *solution) {
+    json_t *rows = json_array();
+    for (int level = 0; level < solution->n_levels; level++)
+        for (sb_phase phase = 0; phase < SB_PHASE_OUTPUT; phase++) {
+            const double seconds = solution->seconds[level][phase];
+            if (!(seconds > 0))
+                continue;
+            json_t *row =
+                json_pack("{s:s, s:i, s:f}", "phase", sb_phase_name(phase), "level", level, "seconds", seconds);
+            sb_tally_describe(row, solution->work[level][phase]);
+            json_array_append_new(rows, row);
+        }
+    return rows;
+}
+
+// The mixed residual and linearisation state no flops, so a mixed solve's sums would be short.
+static bool lists_phases(const sb_benchmark *b) {
+    return b->settings.solver == SB_SOLVER_GMG && !b->settings.exact_newton &&
+           b->problem->formulation == SB_FORMULATION_DISPLACEMENT;
+}
+
 static void describe(void *context, json_t *counters) {
     const state *s = context;
     const sb_solution *solution = &s->solution;
@@ -118,6 +151,10 @@ static void describe(void *context, json_t *counters) {
         char key[64];
         snprintf(key, sizeof key, "seconds_%s", sb_phase_name(phase));
         sb_json_set_number(counters, key, sb_solution_seconds(solution, phase));
+    }
+    if (lists_phases(s->benchmark)) {
+        json_object_set_new(counters, "levels", list_levels(solution));
+        json_object_set_new(counters, "phases", list_phases(solution));
     }
 }
 

@@ -68,6 +68,40 @@ sb_body sb_bodies_fit(sb_bodies *bodies, sb_recipe recipe, int degree, double do
     }
 }
 
+static const char CUBE[] = "sheared cube";
+
+// A cube is known by the cells along an edge of its coarse mesh, in place of its copies.
+static const sb_problem *open_cube(sb_bodies *bodies, int cells, sb_error *error) {
+    SB_EACH (const sb_open_problem, known, bodies->items, bodies->count)
+        if (known->name == CUBE && known->copies == cells)
+            return known->problem;
+    char *text = sb_format("[mesh]\nbuiltin = box\nsize = 1, 1, 1\ncells = %d, %d, %d\n"
+                           "[material]\nmodel = neo-hookean\nshear_modulus = 1\npoisson_ratio = 0.3\n"
+                           "[boundary fixed]\nx = 0\ndisplacement = 0, 0, 0\n"
+                           "[boundary moved]\nx = 1\ndisplacement = 0, 0, 0.1\n"
+                           "[load]\nsteps = 5\n",
+                           cells, cells, cells);
+    sb_problem *problem = sb_problem_load(CUBE, text, error);
+    free(text);
+    if (problem)
+        SB_APPEND(bodies->items, bodies->count, (sb_open_problem){.name = CUBE, .copies = cells, .problem = problem});
+    return problem;
+}
+
+// The edge is a small number of coarse cells times a power of two. Every node holds the whole coarse mesh, and even
+// --list builds it, so the cube stops growing at a size that takes a second.
+sb_body sb_bodies_cube(sb_bodies *bodies, double edge_cells, bool refined, sb_error *error) {
+    enum { MOST_COARSE = 7, LONGEST_EDGE = 64 };
+    double coarse = fmin(edge_cells, LONGEST_EDGE);
+    int refine = 0;
+    for (; round(coarse) > MOST_COARSE; refine++)
+        coarse /= 2;
+    const int cells = (int)fmax(round(coarse), 1);
+    if (refined)
+        return (sb_body){.problem = open_cube(bodies, cells, error), .refine = refine};
+    return (sb_body){.problem = open_cube(bodies, cells << refine, error)};
+}
+
 void sb_bodies_clear(sb_bodies *bodies) {
     SB_EACH (const sb_open_problem, known, bodies->items, bodies->count)
         sb_problem_destroy(known->problem);

@@ -27,4 +27,8 @@ const sb_problem *sb_bodies_open(sb_bodies *bodies, sb_recipe recipe, sb_error *
 // refined as often as leaves a whole number of copies within 25% of `dofs`. Any other gets the nearest refinement.
 sb_body sb_bodies_fit(sb_bodies *bodies, sb_recipe recipe, int degree, double dofs);
 
+// A sheared cube with about that many cells along each edge: all of them in the coarse mesh, or the same ones from
+// refinement. The body has no problem after an error.
+sb_body sb_bodies_cube(sb_bodies *bodies, double edge_cells, bool refined, sb_error *error);
+
 void sb_bodies_clear(sb_bodies *bodies);

@@ -34,10 +34,22 @@ double sb_entries_median(const json_t *repetitions, const char *key) {
     return aggregate_of(repetitions, key, MEDIAN);
 }
 
-// The counters describe the benchmark, so even the rows for the spread carry them: each as its median.
+static json_t *nearest_to_median(const json_t *repetitions) {
+    const double median = sb_entries_median(repetitions, "real_time");
+    json_t *nearest = json_array_get(repetitions, 0);
+    size_t i;
+    json_t *entry;
+    json_array_foreach (repetitions, i, entry)
+        if (fabs(sb_json_number(entry, "real_time") - median) < fabs(sb_json_number(nearest, "real_time") - median))
+            nearest = entry;
+    return nearest;
+}
+
+// The counters describe the benchmark, so even the rows for the spread carry them: each number as its median, and a
+// list, such as a solve's phases, from the repetition with the median time.
 static json_t *aggregate_entry(const json_t *repetitions, statistic which) {
     json_t *first = json_array_get(repetitions, 0);
-    json_t *entry = json_copy(first);
+    json_t *entry = json_copy(nearest_to_median(repetitions));
     const char *key;
     json_t *value;
     json_object_foreach (first, key, value)
@@ -102,14 +114,22 @@ void sb_entries_record(json_t *entries, json_t *repetitions, bool aggregates_onl
     json_decref(names);
 }
 
+static bool is_modelled(const char *key) {
+    static const char *const keys[] = {"flops",        "float_flops",  "bytes",
+                                       "stored_bytes", "memory_bytes", "working_set_bytes"};
+    for (int k = 0; k < SB_LENGTH(keys); k++)
+        if (strcmp(key, keys[k]) == 0)
+            return true;
+    return false;
+}
+
 void sb_mark_provenance(const json_t *entries, json_t *provenance) {
     size_t i;
     const char *key;
     json_t *entry, *value;
     json_array_foreach (entries, i, entry)
         json_object_foreach (entry, key, value) {
-            const bool modelled = !strcmp(key, "flops") || !strcmp(key, "bytes") || !strcmp(key, "stored_bytes") ||
-                                  !strcmp(key, "memory_bytes");
+            const bool modelled = is_modelled(key);
             if (json_is_number(value) && !strstr(key, "_index"))
                 sb_json_set_text(provenance, key,
                                  modelled                          ? "modelled"

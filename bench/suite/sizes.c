@@ -28,7 +28,7 @@ static const sb_size_row node[] = {
      .solves = PER_CORE(5.8e3), .solvers = ALL, .exact = PAPERS},
     {.dim = 2, .degree = 2, .kernels = PER_CORE(1080e3), .csr = PER_CORE(1080e3), .in_cache = PER_CORE(3e3), .sweep = true,
      .solves = PER_CORE(5.8e3), .solvers = ALL, .exact = PAPERS,
-     .large = PER_CORE(360e3), .ladder = PER_CORE(270e3), .climbers = ALL},
+     .phases = PER_CORE(360e3), .large = PER_CORE(360e3), .ladder = PER_CORE(270e3), .climbers = ALL},
     {.dim = 2, .degree = 4, .kernels = PER_CORE(720e3), .csr = PER_CORE(720e3),
      .solves = PER_CORE(5.8e3), .solvers = ALL, .exact = PAPERS,
      .large = PER_CORE(360e3)},
@@ -38,6 +38,7 @@ static const sb_size_row node[] = {
      .solves = PER_CORE(5.2e3), .solvers = ALL, .exact = PAPERS},
     {.dim = 3, .degree = 2, .kernels = MERIT_OPERATOR, .csr = PER_CORE(285e3), .in_cache = PER_CORE(10e3), .sweep = true,
      .by_law = PER_CORE(285e3), .solves = PER_CORE(5.2e3), .solvers = ALL, .exact = PAPERS,
+     .phases = MERIT_SOLVE, .mixed_product = PER_CORE(200e3), .unrefined = PER_CORE(175e3),
      .mixed = PER_CORE(54e3), .large = MERIT_SOLVE, .ladder = PER_CORE(285e3), .climbers = ALL},
     {.dim = 3, .degree = 3, .kernels = PER_CORE(945e3), .csr = PER_CORE(122e3),
      .solves = PER_CORE(16e3), .solvers = BOTH_GMG, .exact = GMG},
@@ -58,6 +59,7 @@ static const sb_size_row quick[] = {
      .solves = PER_CORE(5.2e3), .solvers = GMG, .exact = GMG},
     {.dim = 3, .degree = 2, .kernels = PER_CORE(285e3), .csr = PER_CORE(38e3), .in_cache = PER_CORE(10e3), .sweep = true,
      .by_law = PER_CORE(38e3), .solves = PER_CORE(5.2e3), .solvers = ALL, .exact = GMG,
+     .phases = PER_CORE(38e3), .mixed_product = PER_CORE(7e3), .unrefined = PER_CORE(20e3),
      .ladder = PER_CORE(5.2e3), .climbers = ALL},
     {.dim = 3, .degree = 4, .kernels = PER_CORE(285e3), .csr = PER_CORE(38e3)},
     {0},
@@ -68,7 +70,7 @@ static const sb_size_row paper[] = {
     {.dim = 2, .degree = 1, .kernels = REFINE(7), .csr = REFINE(7), .large = REFINE(7),
      .solves = REFINE(3), .solvers = ALL, .exact = PAPERS},
     {.dim = 2, .degree = 2, .kernels = REFINE(6), .csr = REFINE(6), .large = REFINE(6), .in_cache = PER_CORE(3e3), .sweep = true,
-     .solves = REFINE(2), .solvers = ALL, .exact = PAPERS, .ladder = REFINE(6), .climbers = ALL},
+     .phases = REFINE(6), .solves = REFINE(2), .solvers = ALL, .exact = PAPERS, .ladder = REFINE(6), .climbers = ALL},
     {.dim = 2, .degree = 3, .kernels = REFINE(5), .csr = REFINE(5), .large = REFINE(5),
      .solves = REFINE(1), .solvers = BOTH_GMG, .exact = BOTH_GMG},
     {.dim = 2, .degree = 4, .kernels = REFINE(5), .csr = REFINE(5), .large = REFINE(5),
@@ -84,6 +86,7 @@ static const sb_size_row paper[] = {
     {.dim = 3, .degree = 1, .kernels = REFINE(4), .csr = REFINE(4), .large = REFINE(4),
      .solves = REFINE(1), .solvers = ALL, .exact = PAPERS},
     {.dim = 3, .degree = 2, .kernels = REFINE(3), .csr = REFINE(3), .large = REFINE(3), .in_cache = PER_CORE(10e3), .sweep = true,
+     .phases = REFINE(3), .mixed_product = REFINE(3), .unrefined = REFINE(2),
      .by_law = REFINE(2), .solves = REFINE(0), .solvers = ALL, .exact = PAPERS, .ladder = REFINE(3), .climbers = ALL},
     {.dim = 3, .degree = 3, .kernels = REFINE(2), .csr = REFINE(2), .large = REFINE(2),
      .solves = REFINE(0), .solvers = GMG, .exact = GMG},
@@ -94,10 +97,10 @@ static const sb_size_row paper[] = {
 
 // For the regression gate: within the caches, since the memory of a shared machine is the noisiest part of it.
 static const sb_size_row gate[] = {
-    {.dim = 2, .degree = 2, .kernels = REFINE(1), .csr = REFINE(1), .solves = REFINE(1), .solvers = GMG},
+    {.dim = 2, .degree = 2, .kernels = REFINE(1), .csr = REFINE(1), .phases = REFINE(1), .solves = REFINE(1), .solvers = GMG},
     {.dim = 2, .degree = 4, .kernels = REFINE(0)},
-    {.dim = 3, .degree = 1, .solves = REFINE(1), .solvers = GMG},
-    {.dim = 3, .degree = 2, .kernels = REFINE(0), .csr = REFINE(0)},
+    {.dim = 3, .degree = 1, .solves = REFINE(1), .solvers = GMG, .unrefined = REFINE(1)},
+    {.dim = 3, .degree = 2, .kernels = REFINE(0), .csr = REFINE(0), .phases = REFINE(0), .mixed_product = REFINE(0)},
     {0},
 };
 

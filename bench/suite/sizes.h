@@ -16,7 +16,8 @@ typedef struct {
 // One dimension and degree. The fields are those of sb_case, which has the meshes that these rules give.
 typedef struct {
     int dim, degree;
-    sb_mesh_rule kernels, csr, in_cache, by_law, solves, large, mixed, ladder;
+    sb_mesh_rule kernels, csr, in_cache, by_law, phases, mixed_product, solves, large, mixed, ladder;
+    sb_mesh_rule unrefined; // a cube; if it is fixed, with 6 * 2^refine cells along each edge
     bool sweep;
     unsigned solvers, exact, climbers;
 } sb_size_row;

@@ -46,6 +46,19 @@ static bool choose_body(sb_suite *suite, sb_recipe recipe, int degree, sb_mesh_r
     return body->problem != NULL;
 }
 
+// Only a size that interleaves can hold the refined cube against the other.
+static bool choose_cubes(sb_suite *suite, sb_mesh_rule rule, sb_case *c, sb_error *error) {
+    if (!has_mesh(rule))
+        return true;
+    const double edge_cells =
+        rule.fixed ? 6 << rule.refine : (cbrt(rule.dofs_per_core * suite->cores / 3) - 1) / c->degree;
+    c->unrefined = sb_bodies_cube(&suite->bodies, edge_cells, false, error);
+    if (!c->unrefined.problem || !suite->size->interleaves)
+        return c->unrefined.problem != NULL;
+    c->refined = sb_bodies_cube(&suite->bodies, edge_cells, true, error);
+    return c->refined.problem != NULL;
+}
+
 static void list_case(sb_suite *suite, const sb_case *c) {
 #define FAMILY_ADDRESS(name) &sb_family_##name,
     static const sb_family *const families[] = {SB_FAMILIES(FAMILY_ADDRESS)};
@@ -65,7 +78,9 @@ static void apply_refine(sb_size_row *row, int refine) {
     row->kernels = row->csr = row->solves = refined(refine);
     row->by_law = has_mesh(row->by_law) ? refined(refine) : NO_MESH;
     row->ladder = has_mesh(row->ladder) ? refined(refine) : NO_MESH;
-    row->in_cache = row->large = row->mixed = NO_MESH;
+    row->phases = has_mesh(row->phases) ? refined(refine) : NO_MESH;
+    row->mixed_product = has_mesh(row->mixed_product) ? refined(refine) : NO_MESH;
+    row->in_cache = row->large = row->mixed = row->unrefined = NO_MESH;
     row->sweep = false;
     row->solvers |= 1 << SB_SOLVER_GMG;
 }
@@ -76,10 +91,14 @@ static void apply_dofs_per_core(sb_size_row *row, double dofs) {
     row->kernels.dofs_per_core = dofs;
     if (has_mesh(row->large))
         row->large.dofs_per_core = dofs;
+    if (has_mesh(row->phases))
+        row->phases.dofs_per_core = dofs;
     if (has_mesh(row->ladder))
         row->ladder.dofs_per_core = dofs;
     row->by_law.dofs_per_core = fmin(row->by_law.dofs_per_core, dofs);
     row->solves.dofs_per_core = fmin(row->solves.dofs_per_core, dofs);
+    row->mixed_product.dofs_per_core = fmin(row->mixed_product.dofs_per_core, dofs);
+    row->unrefined.dofs_per_core = fmin(row->unrefined.dofs_per_core, dofs);
     row->mixed.dofs_per_core = fmin(row->mixed.dofs_per_core, dofs);
 }
 
@@ -111,7 +130,10 @@ static bool add_row(sb_suite *suite, sb_recipe recipe, sb_size_row row, sb_error
         !choose_body(suite, recipe, row.degree, row.solves, &c.solves, error) ||
         !choose_body(suite, recipe, row.degree, row.large, &c.large, error) ||
         !choose_body(suite, recipe, row.degree, row.ladder, &c.ladder, error) ||
-        !choose_body(suite, squeezed_block, row.degree, row.mixed, &c.mixed, error))
+        !choose_body(suite, recipe, row.degree, row.phases, &c.phases, error) ||
+        !choose_body(suite, squeezed_block, row.degree, row.mixed_product, &c.mixed_product, error) ||
+        !choose_body(suite, squeezed_block, row.degree, row.mixed, &c.mixed, error) ||
+        !choose_cubes(suite, row.unrefined, &c, error))
         return false;
     list_case(suite, &c);
     for (int l = 0; l < SB_LENGTH(laws); l++) {
