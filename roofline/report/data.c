@@ -19,6 +19,19 @@ void sb_report_figure_cell(sb_report *report, sb_figure figure) {
         sb_document_cell(&report->doc, "%s", sb_report_figure(report, figure).text);
 }
 
+void sb_report_marked_cell(sb_report *report, const char *text, bool noisy) {
+    char *marked = sb_format("%s" SB_NOISY_MARK, text);
+    if (noisy)
+        sb_document_flagged_cell(&report->doc, marked);
+    else
+        sb_document_cell(&report->doc, "%s", text);
+    free(marked);
+}
+
+void sb_report_time_cell(sb_report *report, const sb_record *record) {
+    sb_report_marked_cell(report, sb_duration(record ? record->median : NAN).text, sb_figure_is_noisy(sb_rate(record)));
+}
+
 sb_figure sb_mega_rate(const sb_record *record) {
     return sb_figure_scaled(sb_rate(record), 1e-6);
 }

@@ -33,6 +33,12 @@ typedef struct {
 sb_label sb_report_figure(const sb_report *report, sb_figure figure);
 void sb_report_figure_cell(sb_report *report, sb_figure figure);
 
+// A cell that was worked out from a measurement, and so keeps that measurement's mark of noise.
+void sb_report_marked_cell(sb_report *report, const char *text, bool noisy);
+
+// A record's median time, or a dash for NULL.
+void sb_report_time_cell(sb_report *report, const sb_record *record);
+
 // The DoFs per second, in millions.
 sb_figure sb_mega_rate(const sb_record *record);
 sb_figure sb_mega_rate_per_core(const sb_record *record);
@@ -70,8 +76,9 @@ sb_plot sb_report_degree_plot(int dim, sb_plot plot);
 sb_results *sb_report_side_run(sb_report *report, const char *group, const char *name, bool note_faults);
 
 // The first screen's pictures. The roofline returns whether there was anything to show.
-bool sb_report_roofline_plot(sb_report *report, int dim, bool opens_row);
+bool sb_report_main_roofline(sb_report *report, int dim);
 void sb_report_shape(sb_report *report);
+void sb_report_answers(sb_report *report);
 
 // In the order in which they appear.
 void sb_report_summary(sb_report *report);
@@ -85,6 +92,7 @@ void sb_report_roofline(sb_report *report);
 void sb_report_stages(sb_report *report);
 void sb_report_linear_solves(sb_report *report);
 void sb_report_solver(sb_report *report);
+void sb_report_phases(sb_report *report);
 void sb_report_parallel(sb_report *report);
 void sb_report_scaling(sb_report *report);
 void sb_report_saturation(sb_report *report);

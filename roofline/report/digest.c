@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/text.h"
 #include "roofline/report/merit.h"
 
 // Takes over the name. Returns the new entry, or NULL for a figure that was not measured.
@@ -27,6 +28,14 @@ static json_t *add_figure(json_t *figures, char *name, sb_figure figure, const c
     return entry;
 }
 
+static void add_fastest(json_t *entry, sb_label winners) {
+    const bool noisy = sb_ends_with(winners.text, SB_NOISY_MARK);
+    if (noisy)
+        winners.text[strlen(winners.text) - strlen(SB_NOISY_MARK)] = '\0';
+    sb_json_set_text(entry, "fastest", winners.text);
+    json_object_set_new(entry, "fastest_is_noisy", json_boolean(noisy));
+}
+
 static void add_case(json_t *figures, const sb_report *report, int dim, int degree) {
     const sb_results *run = report->run;
     const sb_choice choice = sb_find_choice(run, dim, degree);
@@ -34,7 +43,7 @@ static void add_case(json_t *figures, const sb_report *report, int dim, int degr
     json_t *entry = add_figure(figures, sb_format("operator/%dd/p%d", dim, degree), rate, "DoF/s", choice.record);
     if (entry) {
         const sb_bound bound = sb_report_bound(report, choice.record);
-        sb_json_set_text(entry, "fastest", choice.fastest.text);
+        add_fastest(entry, choice.fastest);
         sb_json_set_number(entry, "share_of_bound", bound.share);
         json_object_set_new(entry, "limited_by", isnan(bound.share) ? json_null() : json_string(bound.limit));
     }

@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "roofline/report/page.h"
 
 static const struct {
     const char *start, *end;
@@ -17,29 +16,29 @@ static const struct {
     [SB_IN_TABLE] = {.start = "<div class=\"table\">\n", .end = "</table></div></div>\n"},
 };
 
-static void open_body(sb_document_body *body) {
+static void open_body(sb_page_body *body) {
     body->stream = open_memstream(&body->text, &body->size);
     if (!body->stream)
         sb_abort("out of memory");
 }
 
 bool sb_document_open(sb_document *doc, const char *folder, const char *title, sb_error *error) {
-    *doc = (sb_document){.folder = folder, .title = title};
+    *doc = (sb_document){.page = {.folder = folder, .title = title}};
     char *html = sb_format("%s/report.html", folder);
     char *markdown = sb_format("%s/report.md", folder);
     const bool ok = sb_file_check_writable(html, error) && sb_file_check_writable(markdown, error);
     free(html);
     free(markdown);
     if (ok) {
-        open_body(&doc->html);
-        open_body(&doc->markdown);
+        open_body(&doc->page.html);
+        open_body(&doc->page.markdown);
     }
     return ok;
 }
 
 static void both(sb_document *doc, const char *html, const char *markdown, const char *text) {
-    sb_write_with(doc->html.stream, SB_XML, html, text);
-    sb_write_with(doc->markdown.stream, SB_MARKDOWN, markdown, text);
+    sb_write_with(doc->page.html.stream, SB_XML, html, text);
+    sb_write_with(doc->page.markdown.stream, SB_MARKDOWN, markdown, text);
 }
 
 static void end_headings(sb_document *doc) {
@@ -48,13 +47,13 @@ static void end_headings(sb_document *doc) {
     doc->in_headings = false;
     both(doc, "</tr>\n", "\n|", "");
     for (int c = 0; c < doc->columns; c++)
-        fputs(c == 0 || doc->is_prose ? "---|" : "--:|", doc->markdown.stream);
-    fputc('\n', doc->markdown.stream);
+        fputs(c == 0 || doc->is_prose ? "---|" : "--:|", doc->page.markdown.stream);
+    fputc('\n', doc->page.markdown.stream);
 }
 
 static void end_element(sb_document *doc) {
     end_headings(doc);
-    fputs(tags[doc->open].end, doc->html.stream);
+    fputs(tags[doc->open].end, doc->page.html.stream);
     doc->open = SB_IN_NOTHING;
 }
 
@@ -65,9 +64,9 @@ static void begin(sb_document *doc, sb_document_element element) {
     end_element(doc);
     if (doc->heading) {
         char *anchor = sb_page_anchor(doc->heading);
-        fprintf(doc->html.stream, "<h2 id=\"%s\">", anchor);
+        fprintf(doc->page.html.stream, "<h2 id=\"%s\">", anchor);
         both(doc, "%s</h2>\n", "\n## %s\n", doc->heading);
-        SB_APPEND(doc->sections, doc->n_sections, doc->heading);
+        SB_APPEND(doc->page.sections, doc->page.n_sections, doc->heading);
         doc->heading = NULL;
         free(anchor);
     }
@@ -78,24 +77,24 @@ static void begin(sb_document *doc, sb_document_element element) {
 
 bool sb_document_close(sb_document *doc, sb_error *error) {
     end_element(doc);
-    fclose(doc->html.stream);
-    fclose(doc->markdown.stream);
-    const bool written = sb_page_write(doc, error);
+    fclose(doc->page.html.stream);
+    fclose(doc->page.markdown.stream);
+    const bool written = sb_page_write(&doc->page, error);
     if (doc->failed)
         *error = doc->error;
-    for (int s = 0; s < doc->n_sections; s++)
-        free(doc->sections[s]);
-    free(doc->sections);
+    for (int s = 0; s < doc->page.n_sections; s++)
+        free(doc->page.sections[s]);
+    free(doc->page.sections);
     free(doc->heading);
-    free(doc->html.text);
-    free(doc->markdown.text);
+    free(doc->page.html.text);
+    free(doc->page.markdown.text);
     return written && !doc->failed;
 }
 
 void sb_document_contents(sb_document *doc) {
     end_element(doc);
-    doc->html.contents_at = ftell(doc->html.stream);
-    doc->markdown.contents_at = ftell(doc->markdown.stream);
+    doc->page.html.contents_at = ftell(doc->page.html.stream);
+    doc->page.markdown.contents_at = ftell(doc->page.markdown.stream);
 }
 
 void sb_document_section(sb_document *doc, const char *heading) {
@@ -103,10 +102,16 @@ void sb_document_section(sb_document *doc, const char *heading) {
     doc->heading = sb_format("%s", heading);
 }
 
-static void print(sb_document *doc, const char *html, const char *markdown, const char *format, va_list arguments) {
+// The caller frees it.
+static char *format_text(const char *format, va_list arguments) {
     char *text;
     if (vasprintf(&text, format, arguments) < 0)
         sb_abort("out of memory");
+    return text;
+}
+
+static void print(sb_document *doc, const char *html, const char *markdown, const char *format, va_list arguments) {
+    char *text = format_text(format, arguments);
     both(doc, html, markdown, text);
     free(text);
 }
@@ -134,8 +139,8 @@ void sb_document_verdict(sb_document *doc, bool good, const char *format, ...) {
 
 void sb_document_tile(sb_document *doc, const char *label, const char *value, const char *detail) {
     begin(doc, SB_IN_TILES);
-    sb_write_with(doc->html.stream, SB_XML, "<div>%s<b>%s</b>%s</div>\n", label, value, detail);
-    sb_write_with(doc->markdown.stream, SB_MARKDOWN, "- %s: **%s**. %s\n", label, value, detail);
+    sb_write_with(doc->page.html.stream, SB_XML, "<div>%s<b>%s</b>%s</div>\n", label, value, detail);
+    sb_write_with(doc->page.markdown.stream, SB_MARKDOWN, "- %s: **%s**. %s\n", label, value, detail);
 }
 
 static void begin_table(sb_document *doc, const char *caption, const char *headings, bool is_prose) {
@@ -178,16 +183,45 @@ static void end_cell(sb_document *doc) {
         both(doc, "</tr>\n", "\n", "");
 }
 
-void sb_document_cell(sb_document *doc, const char *format, ...) {
+// A table that is too wide for the window wraps its cells. A figure then breaks before its interval and not within it,
+// and a short text such as a time does not break at all.
+static void write_html_cell(FILE *html, const char *text) {
+    enum { SHORT = 12 };
+    const char *open = isdigit((unsigned char)*text) ? strstr(text, " (") : NULL;
+    const char *close = open ? strchr(open, ')') : NULL;
+    if (!close) {
+        sb_write_with(html, SB_XML, strlen(text) <= SHORT && strchr(text, ' ') ? "<span>%s</span>" : "%s", text);
+        return;
+    }
+    char *value = sb_format("%.*s", (int)(open - text), text);
+    char *interval = sb_format("%.*s", (int)(close - open), open + 1);
+    sb_write_with(html, SB_XML, "%s <small>%s</small>%s", value, interval, close + 1);
+    free(value);
+    free(interval);
+}
+
+static void write_cell(sb_document *doc, const char *tag, const char *text) {
     begin_cell(doc);
-    PRINT("<td>%s</td>", " %s |");
+    fputs(tag, doc->page.html.stream);
+    if (doc->is_prose)
+        sb_write_with(doc->page.html.stream, SB_XML, "%s", text);
+    else
+        write_html_cell(doc->page.html.stream, text);
+    both(doc, "</td>", " %s |", text);
     end_cell(doc);
 }
 
+void sb_document_cell(sb_document *doc, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    char *text = format_text(format, arguments);
+    va_end(arguments);
+    write_cell(doc, "<td>", text);
+    free(text);
+}
+
 void sb_document_flagged_cell(sb_document *doc, const char *text) {
-    begin_cell(doc);
-    both(doc, "<td class=\"flagged\">%s</td>", " %s |", text);
-    end_cell(doc);
+    write_cell(doc, "<td class=\"flagged\">", text);
 }
 
 // As an image, an SVG keeps its identifiers to itself and can run no script.
@@ -204,12 +238,12 @@ static void embed(FILE *html, const char *svg) {
 static void show(sb_document *doc, const char *name, const char *svg, const char *title, const char *reading) {
     begin(doc, SB_IN_FIGURES);
     both(doc, "<figure><div class=\"scroll\"><img alt=\"%s\"", "![%s]", title);
-    embed(doc->html.stream, svg);
-    fputs("</div>\n", doc->html.stream);
-    fprintf(doc->markdown.stream, "(%s.svg)\n\n", name);
+    embed(doc->page.html.stream, svg);
+    fputs("</div>\n", doc->page.html.stream);
+    fprintf(doc->page.markdown.stream, "(%s.svg)\n\n", name);
     if (reading)
         both(doc, "<figcaption>%s</figcaption>", "%s\n\n", reading);
-    fputs("</figure>\n", doc->html.stream);
+    fputs("</figure>\n", doc->page.html.stream);
 }
 
 static void note_failure(sb_document *doc, const char *name, const sb_error *error) {
@@ -223,10 +257,10 @@ bool sb_document_plot(sb_document *doc, sb_plot *plot) {
     if (plot->opens_row && doc->open == SB_IN_FIGURES)
         end_element(doc);
     const bool shown = !sb_plot_is_empty(plot);
-    char *path = sb_format("%s/%s.svg", doc->folder, plot->name);
+    char *path = sb_format("%s/%s.svg", doc->page.folder, plot->name);
     sb_bytes svg = {0};
     sb_error error;
-    if (shown && sb_plot_render(plot, doc->folder, &error) && sb_file_read(path, &svg, &error))
+    if (shown && sb_plot_render(plot, doc->page.folder, &error) && sb_file_read(path, &svg, &error))
         show(doc, plot->name, svg.data, plot->title, plot->reading);
     else if (shown)
         note_failure(doc, plot->name, &error);
@@ -237,7 +271,7 @@ bool sb_document_plot(sb_document *doc, sb_plot *plot) {
 }
 
 void sb_document_picture(sb_document *doc, const char *name, const char *svg, const char *title, const char *reading) {
-    char *path = sb_format("%s/%s.svg", doc->folder, name);
+    char *path = sb_format("%s/%s.svg", doc->page.folder, name);
     sb_error error;
     if (sb_file_write(path, svg, &error))
         show(doc, name, svg, title, reading);

@@ -3,25 +3,15 @@
 
 #include "base/escape.h"
 #include "base/file.h"
+#include "roofline/report/page.h"
 #include "roofline/report/plot.h"
-
-// One of the two forms. It is gathered in memory, since the table of contents comes before the sections.
-typedef struct {
-    FILE *stream;
-    char *text;
-    size_t size;
-    long contents_at;
-} sb_document_body;
 
 // The elements that gather several pieces of content.
 typedef enum { SB_IN_NOTHING, SB_IN_LIST, SB_IN_FIGURES, SB_IN_TILES, SB_IN_TABLE } sb_document_element;
 
 typedef struct {
-    const char *folder, *title;
-    sb_document_body html, markdown;
+    sb_page page;
     char *heading; // waits for the first content of its section, so that an empty section leaves no trace
-    int n_sections;
-    char **sections;
     sb_document_element open;
     int columns, column;
     bool in_headings, is_prose; // of the open table

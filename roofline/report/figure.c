@@ -10,6 +10,7 @@
 
 static const double MOST_ERROR = 0.05;     // the standard error of a figure's logarithm
 static const double LEAST_CPU_SHARE = 0.9; // of an undisturbed repetition
+static const double CLOSE_LEAD = 1.1;      // a rival that is further behind is no tie, however noisy the run
 
 static double set_up_seconds(const sb_record *record, const json_t *entry) {
     return sb_starts_with(record->name, "linear_solve/") ? fmax(sb_json_number(entry, "seconds_setup"), 0) : 0;
@@ -115,7 +116,7 @@ sb_figure sb_figure_inverse(sb_figure figure) {
 
 sb_label sb_figure_text(sb_figure figure) {
     sb_label label;
-    const char *mark = isfinite(figure.value) && sb_figure_is_noisy(figure) ? " noisy" : "";
+    const char *mark = isfinite(figure.value) && sb_figure_is_noisy(figure) ? SB_NOISY_MARK : "";
     if (isfinite(figure.value) && isfinite(figure.low + figure.high))
         snprintf(label.text, sizeof label.text, "%s (%s–%s)%s", sb_rounded(figure.value).text,
                  sb_rounded(figure.low).text, sb_rounded(figure.high).text, mark);
@@ -132,20 +133,46 @@ int sb_fastest(const sb_record *const *records, int n) {
     return fastest;
 }
 
+typedef struct {
+    double lead; // of the fastest over this one
+    const char *name;
+} rival;
+
+static int by_lead(const void *a, const void *b) {
+    return sb_compare_doubles(&((const rival *)a)->lead, &((const rival *)b)->lead);
+}
+
+// A tie is a close rival that the run cannot tell from the fastest. Any rival that is closer still is a tie as well,
+// even if its own repetitions happen to be steadier.
 sb_label sb_winners(const sb_record *const *records, const char *const *names, int n) {
     sb_label label = {"–"};
     const int fastest = sb_fastest(records, n);
     if (fastest < 0)
         return label;
-    snprintf(label.text, sizeof label.text, "%s", names[fastest]);
+    rival *rivals = sb_alloc(n, sizeof *rivals);
+    int n_rivals = 0;
+    double widest_tie = 0;
+    bool noisy = false;
     for (int i = 0; i < n; i++) {
         if (i == fastest || !has_rate(records[i]))
             continue;
         const sb_figure lead = sb_speedup(records[fastest], records[i]);
-        const size_t used = strlen(label.text);
-        if (!(lead.low > 1) || lead.disturbed)
-            snprintf(label.text + used, sizeof label.text - used, " ≈ %s", names[i]);
+        rivals[n_rivals++] = (rival){.lead = lead.value, .name = names[i]};
+        if (lead.value > CLOSE_LEAD)
+            noisy |= lead.low <= 1 || lead.disturbed;
+        else if (!(lead.low > 1) || lead.disturbed)
+            widest_tie = fmax(widest_tie, lead.value);
     }
+    qsort(rivals, n_rivals, sizeof *rivals, by_lead);
+    char *text = sb_format("%s", names[fastest]);
+    for (int i = 0; i < n_rivals && rivals[i].lead <= widest_tie; i++) {
+        char *longer = sb_format("%s ≈ %s", text, rivals[i].name);
+        free(text);
+        text = longer;
+    }
+    snprintf(label.text, sizeof label.text, "%.240s%s", text, noisy ? SB_NOISY_MARK : "");
     sb_repair_utf8(label.text);
+    free(text);
+    free(rivals);
     return label;
 }

@@ -31,11 +31,14 @@ typedef struct {
     char text[256];
 } sb_label;
 
+#define SB_NOISY_MARK " noisy"
+
 // As "7.56 (7.31–7.80)", followed by "noisy" if it is.
 sb_label sb_figure_text(sb_figure figure);
 
 // The fastest of n records, any of which may be NULL; -1 if all are.
 int sb_fastest(const sb_record *const *records, int n);
 
-// The fastest one's name, and those of all that it is not clearly faster than, joined by "≈". A dash if there is none.
+// The fastest one's name, joined by "≈" to those of its close rivals, the faster first; a dash if there is none.
+// SB_NOISY_MARK follows if the run was too noisy to tell the fastest from one that is not close.
 sb_label sb_winners(const sb_record *const *records, const char *const *names, int n);

@@ -100,6 +100,16 @@ static void write_axes(FILE *file, const sb_plot *plot) {
     }
 }
 
+static void write_labels(FILE *file, const sb_plot *plot) {
+    SB_EACH (const sb_series, s, plot->series, plot->n_series)
+        SB_EACH (const sb_point, p, s->points, s->n_points) {
+            if (!*p->label)
+                continue;
+            sb_write_with(file, SB_GNUPLOT, "set label %s", p->label);
+            fprintf(file, " at %g, %g center front offset 0, %.2f font ',11'\n", p->x, p->y, 0.5 + 0.25 * p->size);
+        }
+}
+
 static void write_series(FILE *file, const sb_plot *plot, const sb_series *s, int first) {
     char *rows = sb_format("  '%s.csv' skip 1 every ::%d::%d", plot->name, first, first + s->n_points - 1);
     const sb_style style = s->style;
@@ -132,6 +142,7 @@ static void write_script(FILE *file, const sb_plot *plot) {
     sb_write_with(file, SB_GNUPLOT, "set title %s\nset xlabel %s\nset ylabel %s\n", plot->title, plot->x_label,
                   plot->y_label);
     write_axes(file, plot);
+    write_labels(file, plot);
     int first = 0;
     SB_EACH (const sb_series, s, plot->series, plot->n_series) {
         if (s->n_points > 0) {

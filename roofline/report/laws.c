@@ -54,8 +54,9 @@ static void write_law_rows(sb_report *report, const law_group *group, const sb_r
         sb_document_number(doc,
                            1e9 * sb_record_counter(record, "seconds_linearize") / sb_record_counter(record, "dofs"));
         sb_document_number(doc, bytes);
-        sb_document_number(doc,
-                           bytes > 0 ? fmin(sb_mega_rate_per_core(record).value, 1e3 * SB_FULL_NODE / bytes) : NAN);
+        const double on_full_server =
+            bytes > 0 ? fmin(sb_mega_rate_per_core(record).value, 1e3 * SB_FULL_NODE / bytes) : NAN;
+        sb_report_marked_cell(report, sb_rounded(on_full_server).text, sb_figure_is_noisy(sb_rate(record)));
         sb_document_cell(doc, "%s", v == 0 ? sb_winners(group->records, names, group->n).text : "");
     }
 }

@@ -37,7 +37,7 @@ static void write_row(sb_report *report, const sb_record *record, const sb_name 
     sb_document_cell(doc, "%s", record->name);
     sb_document_count(doc, dofs);
     sb_document_cell(doc, "%s", sb_duration(sb_record_median(record, "seconds_setup")).text);
-    sb_document_cell(doc, "%s", sb_duration(record->median).text);
+    sb_report_time_cell(report, record);
     sb_document_count(doc, sb_record_counter(record, "cg_iterations"));
     sb_report_figure_cell(report, sb_figure_inverse(sb_mega_rate(record)));
     sb_report_figure_cell(report, sb_speedup(gmg == record ? NULL : gmg, record));

@@ -2,6 +2,8 @@
 
 #include <ctype.h>
 
+#include "base/escape.h"
+#include "base/file.h"
 #include "base/memory.h"
 
 static const char STYLE[] =
@@ -27,8 +29,10 @@ static const char STYLE[] =
     "figcaption{font-size:.9em}\n"
     ".table{margin:1em 0}\n"
     "table{border-collapse:collapse;font-variant-numeric:tabular-nums}\n"
-    "th,td{padding:.15em .7em;text-align:right}\n"
-    "td{white-space:nowrap}\n"
+    "th,td{padding:.15em .6em;text-align:right}\n"
+    "td{vertical-align:top}\n"
+    "td span,td:first-child{white-space:nowrap}\n"
+    "td small{white-space:nowrap;color:#555}\n"
     "th{border-bottom:1px solid #888;vertical-align:bottom}\n"
     "th:first-child,td:first-child,.prose th{text-align:left}\n"
     ".prose td{text-align:left;vertical-align:top;white-space:normal;min-width:10em;padding:.35em .7em}\n"
@@ -47,54 +51,53 @@ char *sb_page_anchor(const char *heading) {
     return anchor;
 }
 
-static void write_contents(FILE *stream, const sb_document *doc, sb_syntax syntax) {
+static void write_contents(FILE *stream, const sb_page *page, sb_syntax syntax) {
     fputs(syntax == SB_XML ? "<nav aria-label=\"Contents\"><ul>\n" : "\nContents:\n\n", stream);
-    for (int s = 0; s < doc->n_sections; s++) {
-        char *anchor = sb_page_anchor(doc->sections[s]);
+    for (int s = 0; s < page->n_sections; s++) {
+        char *anchor = sb_page_anchor(page->sections[s]);
         if (syntax == SB_XML)
-            sb_write_with(stream, syntax, "<li><a href=\"#%s\">%s</a></li>\n", anchor, doc->sections[s]);
+            sb_write_with(stream, syntax, "<li><a href=\"#%s\">%s</a></li>\n", anchor, page->sections[s]);
         else
-            sb_write_with(stream, syntax, "- [%s](#%s)\n", doc->sections[s], anchor);
+            sb_write_with(stream, syntax, "- [%s](#%s)\n", page->sections[s], anchor);
         free(anchor);
     }
     if (syntax == SB_XML)
         fputs("</ul></nav>\n", stream);
 }
 
-static void write_body(FILE *stream, const sb_document *doc, const sb_document_body *body, sb_syntax syntax) {
+static void write_body(FILE *stream, const sb_page *page, const sb_page_body *body, sb_syntax syntax) {
     fwrite(body->text, 1, body->contents_at, stream);
-    write_contents(stream, doc, syntax);
+    write_contents(stream, page, syntax);
     fputs(body->text + body->contents_at, stream);
 }
 
-static void write_html(FILE *stream, const sb_document *doc) {
+static void write_html(FILE *stream, const sb_page *page) {
     fprintf(stream,
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
             "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<style>\n%s</style>\n",
             STYLE);
-    sb_write_with(stream, SB_XML, "<title>%s</title>\n</head>\n<body>\n<h1>%s</h1>\n", doc->title, doc->title);
-    write_body(stream, doc, &doc->html, SB_XML);
+    sb_write_with(stream, SB_XML, "<title>%s</title>\n</head>\n<body>\n<h1>%s</h1>\n", page->title, page->title);
+    write_body(stream, page, &page->html, SB_XML);
     fputs("</body>\n</html>\n", stream);
 }
 
-static void write_markdown(FILE *stream, const sb_document *doc) {
-    sb_write_with(stream, SB_MARKDOWN, "# %s\n", doc->title);
-    write_body(stream, doc, &doc->markdown, SB_MARKDOWN);
+static void write_markdown(FILE *stream, const sb_page *page) {
+    sb_write_with(stream, SB_MARKDOWN, "# %s\n", page->title);
+    write_body(stream, page, &page->markdown, SB_MARKDOWN);
 }
 
-static bool write_file(const sb_document *doc, const char *name, void (*write)(FILE *, const sb_document *),
-                       sb_error *error) {
-    char *path = sb_format("%s/%s", doc->folder, name);
+static bool write_file(const sb_page *page, const char *name, void (*write)(FILE *, const sb_page *), sb_error *error) {
+    char *path = sb_format("%s/%s", page->folder, name);
     sb_output output;
     bool ok = sb_output_open(&output, path, error);
     if (ok) {
-        write(output.stream, doc);
+        write(output.stream, page);
         ok = sb_output_close(&output, error);
     }
     free(path);
     return ok;
 }
 
-bool sb_page_write(const sb_document *doc, sb_error *error) {
-    return write_file(doc, "report.html", write_html, error) && write_file(doc, "report.md", write_markdown, error);
+bool sb_page_write(const sb_page *page, sb_error *error) {
+    return write_file(page, "report.html", write_html, error) && write_file(page, "report.md", write_markdown, error);
 }

@@ -82,8 +82,10 @@ static void tabulate_rates(sb_report *report, const sb_names *names) {
             if (!has_case(report, names, dim, degree))
                 continue;
             sb_document_cell(doc, "%dD p%d", dim, degree);
-            for (int who = 0; who < names->n; who++)
-                sb_document_number(doc, sb_dofs_per_second(find(report, names->items[who], dim, degree)) / 1e6);
+            for (int who = 0; who < names->n; who++) {
+                const sb_figure rate = sb_mega_rate(find(report, names->items[who], dim, degree));
+                sb_report_marked_cell(report, sb_rounded(rate.value).text, sb_figure_is_noisy(rate));
+            }
         }
 }
 

@@ -14,6 +14,12 @@ sb_style sb_style_of(const char *name);
 
 sb_style sb_style_hollow(sb_style style);
 
+// A phase's colour with a marker, where sb_style_of has the colour alone, for bars.
+sb_style sb_style_of_phase(const char *name);
+
+// For a ring around another series' point.
+sb_style sb_style_ring(void);
+
 // For series without a name of that kind.
 sb_style sb_style_number(int i);
 
@@ -23,7 +29,8 @@ sb_style sb_style_of_plugin(int i);
 typedef struct {
     double x, y, low, high; // the error bar runs from low to high
     double size;            // of the marker; 0 for the usual
-    char note[40];
+    char note[40];          // for the data's file
+    char label[64];         // is written above the point
 } sb_point;
 
 typedef struct {

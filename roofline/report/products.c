@@ -117,13 +117,12 @@ static void tabulate_sizes(sb_report *report) {
                 continue;
             if (!begun)
                 sb_document_table(doc, "Problem sizes. A matrix that would be too large gets a smaller mesh.",
-                                  "case|cells|DoFs|CSR, DoFs|CSR, MDoF/s (measured)");
+                                  "case|cells|DoFs|DoFs of CSR");
             begun = true;
             sb_document_cell(doc, "%dD p%d", dim, degree);
             sb_document_count(doc, sb_record_counter(product, "cells"));
             sb_document_count(doc, sb_record_counter(product, "dofs"));
             sb_document_count(doc, sb_record_counter(csr, "dofs"));
-            sb_report_figure_cell(report, sb_mega_rate(csr));
         }
 }
 
@@ -134,7 +133,8 @@ void sb_report_products(sb_report *report) {
         .y_label = "ns per DoF (measured)",
         .log_y = true,
         .reading =
-            "Lower is faster. Matrix-free pays off wherever a variant lies below csr, whose rows grow with the degree.",
+            "Lower is faster. Matrix-free pays off wherever a variant lies below csr, whose rows grow with the degree. "
+            "At high degrees csr has a smaller mesh: see the table of sizes.",
     };
     static const sb_plot memory = {
         .name = "memory",

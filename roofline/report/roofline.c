@@ -1,7 +1,10 @@
 // Rooflines of the whole products and of the stages, and the stages' times.
+#include "roofline/report/roofline.h"
+
 #include <string.h>
 
 #include "roofline/report/counters.h"
+#include "roofline/report/merit.h"
 
 // The stages, and then the whole product.
 static const struct {
@@ -15,7 +18,7 @@ static const struct {
 
 enum { WHOLE = SB_LENGTH(stages) - 1 };
 
-static sb_plot begin_roofline(int dim, sb_plot plot) {
+sb_plot sb_roofline_begin(int dim, sb_plot plot) {
     plot.x_label = "arithmetic intensity in flop/byte (modelled)";
     plot.y_label = "GFlop/s (modelled flops, measured time)";
     plot.log_x = true;
@@ -37,8 +40,7 @@ static sb_point kernel_point(const sb_report *report, const char *name, source f
     return sb_point_of_rate(flops / sb_record_counter(record, "bytes"), flops > 0 ? record : NULL, flops / 1e9);
 }
 
-// The modelled points of PREFIX/<dim>d/p*, joined in the order of the degree, and beside them the counted ones.
-static void add_kernel(const sb_report *report, sb_plot *plot, const char *label, const char *prefix, int dim) {
+void sb_roofline_add_kernel(const sb_report *report, sb_plot *plot, const char *label, const char *prefix, int dim) {
     static const struct {
         const char *suffix, *provenance;
         int dash;
@@ -65,42 +67,64 @@ static void add_kernel(const sb_report *report, sb_plot *plot, const char *label
     }
 }
 
-static void add_roof(sb_plot *plot, const char *name, double figure, const char *unit, int dash, sb_point from,
-                     sb_point to) {
+static sb_series *add_roof(sb_plot *plot, const char *name, double figure, const char *unit, sb_style style) {
     char label[96];
     snprintf(label, sizeof label, "%s, %s %s", name, sb_rounded(figure).text, unit);
-    sb_series *series = sb_plot_series(plot, label, (sb_style){.colour = "#555555", .dash = dash}, "measured");
-    sb_series_add(series, from);
-    sb_series_add(series, to);
+    return sb_plot_series(plot, label, style, "measured");
 }
 
-static bool finish_roofline(sb_report *report, sb_plot *plot) {
-    static const struct {
-        const char *key, *label;
-    } ceilings[] = {
-        {.key = "peak_flops", .label = "peak"},
-        {.key = "peak_flops_no_fma", .label = "without FMA"},
-        {.key = "peak_flops_no_simd", .label = "without SIMD"},
-    };
-    const double bandwidth = sb_best_bandwidth(report->run, report->machine) / 1e9;
-    const double ridge = sb_json_number(report->machine, "peak_flops") / 1e9 / bandwidth;
-    double left = 0.125;
-    double right = fmax(4, 2 * ridge);
+// From the left edge up to the highest peak, where it bears its name.
+static void add_slope(sb_plot *plot, const char *name, double bandwidth, double peak, const char *colour) {
+    sb_series *roof = add_roof(plot, name, bandwidth, "GB/s", (sb_style){.colour = colour, .dash = 1});
+    sb_point ridge = {.x = peak / bandwidth, .y = peak};
+    snprintf(ridge.label, sizeof ridge.label, "%s", name);
+    if (!(ridge.x > plot->x_range[0]))
+        return;
+    sb_series_add(roof, (sb_point){.x = plot->x_range[0], .y = plot->x_range[0] * bandwidth});
+    sb_series_add(roof, ridge);
+}
+
+static void fit_range(sb_plot *plot, double ridge) {
+    plot->x_range[0] = 0.125;
+    plot->x_range[1] = fmax(4, 2 * ridge);
     SB_EACH (const sb_series, s, plot->series, plot->n_series)
         SB_EACH (const sb_point, p, s->points, s->n_points)
             if (p->x > 0) {
-                left = fmin(left, p->x / 1.4);
-                right = fmax(right, 1.4 * p->x);
+                plot->x_range[0] = fmin(plot->x_range[0], p->x / 1.4);
+                plot->x_range[1] = fmax(plot->x_range[1], 1.4 * p->x);
             }
-    plot->x_range[0] = left;
-    plot->x_range[1] = right;
-    for (int c = 0; c < SB_LENGTH(ceilings); c++) {
-        const double peak = sb_json_number(report->machine, ceilings[c].key) / 1e9;
-        add_roof(plot, ceilings[c].label, peak, "GFlop/s", c + 1,
-                 (sb_point){.x = fmax(peak / bandwidth, left), .y = peak}, (sb_point){.x = right, .y = peak});
+}
+
+bool sb_roofline_finish(sb_report *report, sb_plot *plot, sb_roof_set roofs) {
+    static const struct {
+        const char *key, *label;
+    } ceilings[][3] = {
+        [SB_ROOFS_IN_DOUBLE] = {{.key = "peak_flops", .label = "peak"},
+                                {.key = "peak_flops_no_fma", .label = "without FMA"},
+                                {.key = "peak_flops_no_simd", .label = "without SIMD"}},
+        [SB_ROOFS_IN_BOTH_PRECISIONS] = {{.key = "peak_flops_float", .label = "float"},
+                                         {.key = "peak_flops", .label = "double"},
+                                         {.key = "peak_flops_no_simd", .label = "without SIMD"}},
+    };
+    static const char DARK[] = "#555555";
+    const double memory = sb_best_bandwidth(report->run, report->machine) / 1e9;
+    const double top = sb_json_number(report->machine, ceilings[roofs][0].key) / 1e9;
+    const json_t *levels = json_object_get(report->machine, "levels");
+    const double fastest = fmax(memory, sb_json_number(json_array_get(levels, 0), "load") / 1e9);
+    fit_range(plot, top / memory);
+    for (int c = 0; c < SB_LENGTH(ceilings[roofs]); c++) {
+        const double peak = sb_json_number(report->machine, ceilings[roofs][c].key) / 1e9;
+        sb_series *roof =
+            add_roof(plot, ceilings[roofs][c].label, peak, "GFlop/s", (sb_style){.colour = DARK, .dash = c + 1});
+        sb_series_add(roof, (sb_point){.x = fmax(peak / fastest, plot->x_range[0]), .y = peak});
+        sb_series_add(roof, (sb_point){.x = plot->x_range[1], .y = peak});
     }
-    add_roof(plot, "memory", bandwidth, "GB/s", 1, (sb_point){.x = left, .y = left * bandwidth},
-             (sb_point){.x = ridge, .y = ridge * bandwidth});
+    size_t i;
+    const json_t *level;
+    json_array_foreach (levels, i, level)
+        if (sb_json_number(level, "bytes_per_thread") > 0)
+            add_slope(plot, sb_json_text(level, "name"), sb_json_number(level, "load") / 1e9, top, "#bbbbbb");
+    add_slope(plot, "memory", memory, top, DARK);
     return sb_document_plot(&report->doc, plot);
 }
 
@@ -122,39 +146,88 @@ static void tabulate_roofs(sb_report *report) {
     }
 }
 
-bool sb_report_roofline_plot(sb_report *report, int dim, bool opens_row) {
-    sb_plot plot = begin_roofline(
+// The degree of the figure of merit, or in a run without it the lowest that was timed.
+static int main_degree(const sb_results *run, int dim) {
+    if (sb_find_choice(run, dim, SB_MERIT_DEGREE).record)
+        return SB_MERIT_DEGREE;
+    int degree = 1;
+    while (degree < SB_REPORT_DEGREES && !sb_find_choice(run, dim, degree).record)
+        degree++;
+    return degree;
+}
+
+// A labelled ring around the product that the main results quote.
+static void add_main_point(const sb_report *report, sb_plot *plot, int dim) {
+    const int degree = main_degree(report->run, dim);
+    const sb_choice choice = sb_find_choice(report->run, dim, degree);
+    if (!choice.record)
+        return;
+    const sb_point at = kernel_point(report, choice.record->name, BY_MODEL);
+    sb_point ring = {.x = at.x, .y = at.y, .size = 2.4};
+    snprintf(ring.label, sizeof ring.label, "%.20s p%d: %.12s MDoF/s", choice.variant, degree,
+             sb_rounded(sb_mega_rate(choice.record).value).text);
+    sb_series_add(sb_plot_series(plot, choice.by_auto ? "auto's pick" : "the fastest", sb_style_ring(), "modelled"),
+                  ring);
+}
+
+bool sb_report_main_roofline(sb_report *report, int dim) {
+    const int degree = main_degree(report->run, dim);
+    sb_plot plot = {
+        .name = "roofline-main",
+        .reading = "The ring marks the operator's figure. A variant further to the right moves fewer bytes for each "
+                   "flop, and so loses less on a full node. "
+                   "Higher is not faster, since a variant that recomputes does more flops.",
+    };
+    snprintf(plot.title, sizeof plot.title, "the products at degree %d", degree);
+    plot = sb_roofline_begin(dim, plot);
+    plot.opens_row = false;
+    for (int v = 0; v < report->variants.n; v++) {
+        const char *variant = report->variants.items[v];
+        const sb_record *record = sb_find_product(report->run, variant, dim, degree);
+        sb_style style = sb_style_of(variant);
+        style.dash = 0;
+        if (record)
+            sb_series_add(sb_plot_series(&plot, variant, style, "modelled"),
+                          kernel_point(report, record->name, BY_MODEL));
+    }
+    add_main_point(report, &plot, dim);
+    return sb_roofline_finish(report, &plot, SB_ROOFS_IN_DOUBLE);
+}
+
+static void plot_products(sb_report *report, int dim) {
+    sb_plot plot = sb_roofline_begin(
         dim,
         (sb_plot){
             .name = "roofline",
             .title = "roofline; markers grow with the degree",
-            .reading = "A kernel just under the slope is limited by the memory, and one just under the flat roof by "
-                       "arithmetic. Higher is not faster, since a variant that recomputes does more flops.",
+            .reading =
+                "A kernel just under the memory's slope is limited by the memory, and one just under the flat roof by "
+                "arithmetic. Higher is not faster, since a variant that recomputes does more flops.",
         });
-    plot.opens_row = opens_row;
     for (int v = 0; v < report->variants.n; v++) {
         char prefix[48];
         snprintf(prefix, sizeof prefix, "%s/%s", v == 0 ? "spmv" : "tangent", report->variants.items[v]);
-        add_kernel(report, &plot, report->variants.items[v], prefix, dim);
+        sb_roofline_add_kernel(report, &plot, report->variants.items[v], prefix, dim);
     }
     const sb_names plugins = sb_subjects(report->run, "plugin");
     for (int p = 0; p < plugins.n; p++) {
         char prefix[48];
         snprintf(prefix, sizeof prefix, "plugin/%s", plugins.items[p]);
-        add_kernel(report, &plot, prefix, prefix, dim);
+        sb_roofline_add_kernel(report, &plot, prefix, prefix, dim);
     }
-    return finish_roofline(report, &plot);
+    add_main_point(report, &plot, dim);
+    sb_roofline_finish(report, &plot, SB_ROOFS_IN_DOUBLE);
 }
 
 void sb_report_roofline(sb_report *report) {
     sb_document_section(&report->doc, "Roofline");
-    sb_report_roofline_plot(report, 2, true);
-    sb_report_roofline_plot(report, 3, false);
+    plot_products(report, 2);
+    plot_products(report, 3);
     tabulate_roofs(report);
 }
 
 static void plot_stage_roofline(sb_report *report, int dim) {
-    sb_plot plot = begin_roofline(
+    sb_plot plot = sb_roofline_begin(
         dim,
         (sb_plot){
             .name = "stage-roofline",
@@ -162,10 +235,10 @@ static void plot_stage_roofline(sb_report *report, int dim) {
             .reading = "Each stage runs alone. The further it lies below its roof, the more there is to gain in it.",
         });
     for (int s = 0; s < WHOLE; s++)
-        add_kernel(report, &plot, stages[s].label, stages[s].prefix, dim);
+        sb_roofline_add_kernel(report, &plot, stages[s].label, stages[s].prefix, dim);
     if (!sb_plot_is_empty(&plot))
-        add_kernel(report, &plot, stages[WHOLE].label, stages[WHOLE].prefix, dim);
-    finish_roofline(report, &plot);
+        sb_roofline_add_kernel(report, &plot, stages[WHOLE].label, stages[WHOLE].prefix, dim);
+    sb_roofline_finish(report, &plot, SB_ROOFS_IN_DOUBLE);
 }
 
 // In ns per DoF. False if one of them is missing.

@@ -1,12 +1,10 @@
 // The whole solve: iterations, time per DoF, and time by phase.
 #include <string.h>
 
+#include "base/memory.h"
 #include "base/text.h"
 #include "roofline/regression/workload.h"
-#include "roofline/report/data.h"
-
-static const char *const phases[] = {"setup",    "residual",     "tangent", "smoothing",
-                                     "transfer", "coarse_solve", "halo",    "dot_products"};
+#include "roofline/report/solve_work.h"
 
 // On an unrefined mesh gmg-paper is its coarse solver alone, which a plot of multigrid should not show.
 static const sb_record *find_solve(const sb_report *report, const char *solver, int dim, int degree, bool exact) {
@@ -64,23 +62,33 @@ static void plot_times(sb_report *report, int dim) {
     sb_document_plot(&report->doc, &plot);
 }
 
+// The solve at that degree, unless its mesh is much smaller than the largest: there the set-up and the coarsest level
+// would swamp the other phases, and the bar could not be compared with its neighbours.
+static const sb_record *find_large_solve(const sb_results *run, int dim, int degree) {
+    double most = 0;
+    for (int other = 1; other <= SB_REPORT_DEGREES; other++)
+        most = fmax(most, sb_record_counter(sb_find_solve(run, dim, other), "dofs"));
+    const sb_record *record = sb_find_solve(run, dim, degree);
+    return sb_record_counter(record, "dofs") >= most / 2 ? record : NULL;
+}
+
 static void plot_phases(sb_report *report, int dim) {
-    sb_plot plot = sb_report_degree_plot(
-        dim, (sb_plot){
-                 .name = "solve-phases",
-                 .title = "gmg by phase, on the largest mesh of each degree",
-                 .y_label = "µs per DoF (measured)",
-                 .bars = true,
-                 .reading =
-                     "Each bar is one whole solve, cut up by where its time went. The degrees' meshes differ in size.",
-             });
+    sb_plot plot = sb_report_plot(dim, (sb_plot){
+                                           .name = "solve-phases",
+                                           .title = "gmg by phase, on the largest meshes",
+                                           .x_label = "polynomial degree, and DoFs",
+                                           .y_label = "µs per DoF (measured)",
+                                           .bars = true,
+                                           .reading = "Each bar is one whole solve, cut up by where its time went. "
+                                                      "Degrees whose mesh is under half of the largest are left out.",
+                                       });
     double below[SB_REPORT_DEGREES + 1] = {0};
-    for (int phase = 0; phase < SB_LENGTH(phases); phase++) {
+    for (int p = 0; p < SB_SOLVE_PHASES; p++) {
         char key[40];
-        snprintf(key, sizeof key, "seconds_%s", phases[phase]);
-        sb_series *series = sb_plot_series(&plot, phases[phase], sb_style_of(phases[phase]), "measured");
+        snprintf(key, sizeof key, "seconds_%s", sb_solve_phases[p]);
+        sb_series *series = sb_plot_series(&plot, sb_solve_phases[p], sb_style_of(sb_solve_phases[p]), "measured");
         for (int degree = 1; degree <= SB_REPORT_DEGREES; degree++) {
-            const sb_record *record = sb_find_solve(report->run, dim, degree);
+            const sb_record *record = find_large_solve(report->run, dim, degree);
             const double dofs = sb_record_counter(record, "dofs");
             const double height = 1e6 * sb_record_median(record, key) / dofs;
             sb_point point = {.x = degree, .y = height, .low = below[degree], .high = below[degree] + height};
@@ -88,6 +96,13 @@ static void plot_phases(sb_report *report, int dim) {
             sb_series_add(series, point);
             below[degree] += fmax(height, 0);
         }
+    }
+    for (int degree = 1; degree <= SB_REPORT_DEGREES; degree++) {
+        const sb_record *record = find_large_solve(report->run, dim, degree);
+        char *label = sb_format("%d: %s", degree, sb_grouped(sb_record_counter(record, "dofs")).text);
+        if (record)
+            sb_plot_tick(&plot, degree, label);
+        free(label);
     }
     sb_document_plot(&report->doc, &plot);
 }
@@ -118,8 +133,9 @@ static void tabulate(sb_report *report) {
         begun = true;
         sb_document_cell(doc, "%s", record->name);
         sb_document_count(doc, sb_record_counter(record, "dofs"));
-        sb_document_cell(doc, "%s", sb_duration(record->median).text);
-        sb_document_number(doc, 1e6 / sb_dofs_per_second(record));
+        sb_report_time_cell(report, record);
+        sb_report_marked_cell(report, sb_rounded(1e6 / sb_dofs_per_second(record)).text,
+                              sb_figure_is_noisy(sb_rate(record)));
         sb_document_count(doc, sb_record_counter(record, "newton_iterations"));
         sb_document_count(doc, sb_record_counter(record, "cg_iterations"));
         sb_document_number(doc, sb_iterations_per_solve(record));

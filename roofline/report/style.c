@@ -76,6 +76,14 @@ sb_style sb_style_of(const char *name) {
     return (sb_style){.colour = GREY, .marker = STAR, .dash = 1};
 }
 
+sb_style sb_style_of_phase(const char *name) {
+    return (sb_style){.colour = sb_style_of(name).colour, .marker = CIRCLE};
+}
+
+sb_style sb_style_ring(void) {
+    return (sb_style){.colour = BLACK, .marker = HOLLOW_CIRCLE};
+}
+
 // gnuplot numbers each hollow marker one below the filled one.
 sb_style sb_style_hollow(sb_style style) {
     if (style.marker >= SQUARE && style.marker % 2 == 1)

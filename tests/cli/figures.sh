@@ -82,7 +82,51 @@ test_interleaved_ratios_cancel_the_machines_swings() {
         | (.benchmarks[] | select(.name == "tangent/scalar/3d/p2")).real_time *= 1.1'
     strainbench report run
     figure_holds over_csr/3d/p2 '.noisy and (.interleaved | not)'
-    grep -q '^| 3D p2 | scalar | .* noisy † | two meshes | .* | tensor2 |$' run/report.md
+    grep -q '^| 3D p2 | scalar | two meshes | .* noisy † |$' run/report.md
+    figure_holds operator/3d/p2 '.fastest == "tensor2"'
+}
+
+# On CSR's small mesh the product runs at 250 MDoF/s, and on its own at 199.
+test_a_ratio_stands_beside_the_rates_of_its_own_mesh() {
+    made_up_run run "$steady"
+    strainbench report run
+    contains run/report.md '| 3D p2 | scalar | 100,000 | 250 (250–250) | 25.0 (25.0–25.0) | 10.0 (10.0–10.0) |'
+    contains run/report.md '| 3D p2 | scalar | 1,000,000 | 199 (199–199) | '
+    contains run/report.html '<td>250 <small>(250–250)</small></td>'
+    contains run/roofline-main-3d.svg 'scalar p2: 199 MDoF/s'
+    # At 8 GB/s the 50 MB of scalar take 6.25 ms, and the core adds up to 4 ms. 96 cores have 48 times the DoFs.
+    grep -q 'About [4-7][0-9]\{3\} MDoF/s with scalar[.]' run/report.md
+}
+
+# Behind tensor2 are scalar by a steady 3%, jacobian by a scattered 6%, and tensor4 by half, with repetitions all over.
+test_ties_are_close_and_leave_no_closer_rival_out() {
+    made_up_run run "$steady"' | .benchmarks |= map(select(.name == "tangent/tensor4/3d/p2") | . as $base
+        | ([["tensor2", 1, 0], ["tensor4", 2, 0.9], ["jacobian", 1.06, 0.2], ["scalar", 1.03, 0]][] as [$name, $time, $scatter]
+        | $base + {name: "tangent/\($name)/3d/p2", real_time: ($time * (1 + $scatter * [0, 1, -1, 0, 0][$base.round]))}))'
+    strainbench report run
+    figure_holds operator/3d/p2 '.fastest == "tensor2 ≈ scalar ≈ jacobian" and .fastest_is_noisy'
+    contains run/report.md '| tensor2 ≈ scalar ≈ jacobian noisy |'
+}
+
+test_a_failed_amg_baseline_is_reported_and_leaves_the_run_valid() {
+    local fail='.benchmarks += [{name: $name, error_occurred: true, error_message: "no convergence", verified: 0}]' name
+    for name in linear_solve/amg-hypre/3d/p2/r1 solve/pmg-amg/2d/p4; do
+        made_up_run run "$steady | \"$name\" as \$name | $fail"
+        strainbench report run
+        holds .valid run/summary.json
+        contains run/report.md "FAILED: $name"
+    done
+    made_up_run run "$steady | \"solve/gmg/2d/p4\" as \$name | $fail"
+    strainbench report run
+    holds '.valid | not' run/summary.json
+}
+
+test_the_plot_of_phases_leaves_small_meshes_out() {
+    made_up_run run '.benchmarks |= [.[] | select(.name | startswith("solve")) | .seconds_smoothing = 1 | ., . + {name: "solve/gmg/3d/p1", dofs: 1e4}]'
+    strainbench report run
+    contains run/solve-phases-3d.csv '1000000 DoFs'
+    lacks run/solve-phases-3d.csv '"10000 DoFs'
+    contains run/report.md '| 3D p2 | 1,000,000 | 2.00 s noisy |'
 }
 
 test_a_steady_neighbour_is_flagged_too() {

@@ -21,7 +21,7 @@ test_the_speedup_is_per_dof() {
                          {name: "spmv/csr/3d/p2", real_time: 5, time_unit: "ms", dofs: 2e5, verified: 1},
                          {name: "tangent/tensor4/3d/p2", error_occurred: true, error_message: "off by one"}]}' >run/benchmarks.json
     strainbench report run
-    contains run/report.md '| 3D p2 | tensor2 | 500 | 12.5 | two meshes |'
+    contains run/report.md '| 3D p2 | tensor2 | two meshes | 500 | 40.0 | 12.5 |'
     contains run/report.md '1 FAILED their correctness check'
     contains run/report.md 'FAILED: tangent/tensor4/3d/p2: off by one'
 }
