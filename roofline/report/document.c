@@ -183,21 +183,29 @@ static void end_cell(sb_document *doc) {
         both(doc, "</tr>\n", "\n", "");
 }
 
-// A table that is too wide for the window wraps its cells. A figure then breaks before its interval and not within it,
-// and a short text such as a time does not break at all.
+// Where the unit ends in a text such as "215 ms noisy", or NULL if the text does not begin with a number and a unit.
+static const char *end_of_unit(const char *text) {
+    enum { LONGEST_UNIT = 3 };
+    const char *space = isdigit((unsigned char)*text) ? strchr(text, ' ') : NULL;
+    const size_t length = space ? strcspn(space + 1, " ") : 0;
+    return length > 0 && length <= LONGEST_UNIT ? space + 1 + length : NULL;
+}
+
+// A table that is too wide for the window wraps its cells, but not within an interval or between a number and its unit.
 static void write_html_cell(FILE *html, const char *text) {
-    enum { SHORT = 12 };
     const char *open = isdigit((unsigned char)*text) ? strstr(text, " (") : NULL;
     const char *close = open ? strchr(open, ')') : NULL;
-    if (!close) {
-        sb_write_with(html, SB_XML, strlen(text) <= SHORT && strchr(text, ' ') ? "<span>%s</span>" : "%s", text);
+    const char *begin = close ? open + 1 : text;
+    const char *end = close ? close + 1 : end_of_unit(text);
+    if (!end) {
+        sb_write_with(html, SB_XML, "%s", text);
         return;
     }
-    char *value = sb_format("%.*s", (int)(open - text), text);
-    char *interval = sb_format("%.*s", (int)(close - open), open + 1);
-    sb_write_with(html, SB_XML, "%s <small>%s</small>%s", value, interval, close + 1);
-    free(value);
-    free(interval);
+    char *before = sb_format("%.*s", (int)(begin - text), text);
+    char *unbroken = sb_format("%.*s", (int)(end - begin), begin);
+    sb_write_with(html, SB_XML, close ? "%s<small>%s</small>%s" : "%s<span>%s</span>%s", before, unbroken, end);
+    free(before);
+    free(unbroken);
 }
 
 static void write_cell(sb_document *doc, const char *tag, const char *text) {

@@ -129,11 +129,17 @@ static void write_series(FILE *file, const sb_plot *plot, const sb_series *s, in
 
 static void write_script(FILE *file, const sb_plot *plot) {
     size_t longest = 0;
-    for (int s = 0; s < plot->n_series; s++)
-        longest = SB_MAX(longest, plot->series[s].n_points ? strlen(plot->series[s].label) : 0);
+    int listed = 0;
+    SB_EACH (const sb_series, s, plot->series, plot->n_series)
+        if (s->n_points > 0 && !s->unlisted) {
+            longest = SB_MAX(longest, strlen(s->label));
+            listed++;
+        }
+    // A key that is taller than the plot would get a second column, and take the plot's room.
+    const int height = SB_MAX(440, 125 + 20 * listed);
     fprintf(file, "# gnuplot %s.gnuplot > %s.svg\nset encoding utf8\n", plot->name, plot->name);
-    fprintf(file, "set terminal svg size %d,440 dynamic noenhanced font 'Helvetica,13' background '#ffffff'\n",
-            590 + 6 * (int)SB_MIN(longest, 60));
+    fprintf(file, "set terminal svg size %d,%d dynamic noenhanced font 'Helvetica,13' background '#ffffff'\n",
+            590 + 6 * (int)SB_MIN(longest, 60), height);
     fputs(
         "set datafile separator comma\nset key outside right top Left reverse samplen 2.5 spacing 1.15\nset tics "
         "nomirror\nset border 3\n"
