@@ -3,6 +3,7 @@
 
 #include "kernels/kernels.h"
 #include "kernels/level/level_kernels.h"
+#include "kernels/level/sparse_kernels.h"
 
 // clang-format off
 #define DECLARE_TANGENT(file, variant, laws) DECLARE(const sb_tangent_kernel, sb_tangent_##file)
@@ -88,5 +89,12 @@ const sb_level_kernels *sb_level_kernels_find(int dim, sb_precision precision) {
     extern const sb_level_kernels sb_level_2d_f64, sb_level_3d_f64, sb_level_2d_f32, sb_level_3d_f32;
     static const sb_level_kernels *const table[2][2] = {{&sb_level_2d_f64, &sb_level_3d_f64},
                                                         {&sb_level_2d_f32, &sb_level_3d_f32}};
+    return table[precision][dim - 2];
+}
+
+const sb_sparse_kernels *sb_sparse_kernels_find(int dim, sb_precision precision) {
+    extern const sb_sparse_kernels sb_sparse_2d_f64, sb_sparse_3d_f64, sb_sparse_2d_f32, sb_sparse_3d_f32;
+    static const sb_sparse_kernels *const table[2][2] = {{&sb_sparse_2d_f64, &sb_sparse_3d_f64},
+                                                         {&sb_sparse_2d_f32, &sb_sparse_3d_f32}};
     return table[precision][dim - 2];
 }

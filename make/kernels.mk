@@ -2,7 +2,7 @@
 # A source in kernels/ that no list here names is compiled once.
 
 # For each dimension and precision.
-PER_DIM := kernels/cell/point.c kernels/laws/response.c kernels/level/level.c kernels/mixed/point.c
+PER_DIM := kernels/cell/point.c kernels/laws/response.c kernels/level/level.c kernels/level/sparse.c kernels/mixed/point.c
 
 # For each dimension, degree and precision.
 PER_DEGREE_all_32 := $(sort $(wildcard kernels/tangents/*.c) kernels/cell/diagonal.c kernels/cell/visit.c \

@@ -32,7 +32,7 @@ static const char *const OFF_ON[] = {"off", "on", NULL};
 static const char *const PRECISIONS[] = {"double", "float", NULL};
 static const char *const COARSENINGS[] = {"h", "adaptive", NULL};
 static const char *const DIAGONALS[] = {"block", "point", NULL};
-static const char *const COARSE_SOLVERS[] = {"auto", "direct", "amg", "chebyshev", NULL};
+static const char *const COARSE_SOLVERS[] = {"auto", "direct", "amg", "chebyshev", "background", NULL};
 
 sb_option_table sb_solver_option_table(sb_solver_options *options) {
     sb_settings *s = &options->settings;

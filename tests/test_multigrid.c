@@ -86,7 +86,7 @@ TEST(pmg_amg_halves_the_degree_and_keeps_the_mesh) {
     sb_problem *problem = shipped_problem("holes-3d", 6, 2);
     const sb_settings settings = sb_settings_default(SB_SOLVER_PMG_AMG);
     sb_hierarchy hierarchy;
-    sb_hierarchy_init(&hierarchy, sb_problem_grid(problem), &settings);
+    sb_hierarchy_init(&hierarchy, problem, sb_problem_grid(problem), &settings);
     const int degrees[] = {6, 3, 2, 1};
     assert_int_equal(hierarchy.n_levels, SB_LENGTH(degrees));
     for (int l = 0; l < SB_LENGTH(degrees); l++) {
@@ -103,7 +103,7 @@ TEST(small_levels_run_on_fewer_ranks) {
     sb_settings settings = sb_settings_default(SB_SOLVER_GMG_PAPER);
     settings.coarse_solver = SB_COARSE_CHEBYSHEV;
     sb_hierarchy hierarchy;
-    sb_hierarchy_init(&hierarchy, sb_problem_grid(problem), &settings);
+    sb_hierarchy_init(&hierarchy, problem, sb_problem_grid(problem), &settings);
     for (int ranks = 2; ranks <= 192; ranks++) {
         sb_level_team team = {.ranks = ranks, .threads = 1};
         for (int l = 0; l < hierarchy.n_levels; l++) {

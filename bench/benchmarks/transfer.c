@@ -73,7 +73,7 @@ static double *prolongate_plainly(const state *s) {
 static sb_space *create_second_level(const sb_space *finest) {
     const sb_settings settings = sb_settings_default(SB_SOLVER_GMG);
     sb_hierarchy hierarchy;
-    sb_hierarchy_init(&hierarchy, finest->grid, &settings);
+    sb_hierarchy_init(&hierarchy, finest->problem, finest->grid, &settings);
     sb_space *space = sb_space_create(finest->team, finest->problem, hierarchy.grids[1], finest, finest->profile);
     sb_hierarchy_clear(&hierarchy);
     return space;

@@ -43,8 +43,12 @@ static double modelled_fill(const sb_grid *grid) {
 }
 
 // PETSc's copy of the matrix takes 12 bytes an entry, and the factorization's own copy as many.
+double sb_factor_bytes(double matrix_entries, double factor_entries) {
+    return 24 * matrix_entries + sizeof(double) * factor_entries;
+}
+
 double sb_factorization_bytes(const sb_grid *grid) {
-    return 24 * sb_matrix_entries(grid) + sizeof(double) * modelled_fill(grid);
+    return sb_factor_bytes(sb_matrix_entries(grid), modelled_fill(grid));
 }
 
 // Beside those two copies, MUMPS has the graph that it orders. PETSc's own analysis takes the whole factor at once.

@@ -10,6 +10,8 @@ typedef struct sb_factorization sb_factorization;
 
 // Modelled: all that the factorization of a positive definite matrix on one rank takes.
 double sb_factorization_bytes(const sb_grid *grid);
+// The same where the entries are known.
+double sb_factor_bytes(double matrix_entries, double factor_entries);
 
 // Modelled: what each rank needs for sb_factorization_cost of an indefinite one. Infinite past PETSc's index range.
 double sb_factorization_analysis_bytes(const sb_grid *grid, int ranks);

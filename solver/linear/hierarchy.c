@@ -3,8 +3,10 @@
 #include "solver/linear/hierarchy.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/memory.h"
+#include "solver/linear/coarsest.h"
 
 // A sheet is doubled if its edges are nowhere this many times longer than the shortest of their cell.
 static const double ELONGATION_LIMIT = 1.5;
@@ -12,11 +14,10 @@ static const double ELONGATION_LIMIT = 1.5;
 static const double LEAST_SHRINKAGE = 1.4;
 // The mean ratio of longest to shortest edge, above which the cells count as thin.
 static const double THIN = 1.8;
-// DoFs that are solved directly at once, and the most that are if no coarser grid exists, in 2D and 3D.
+// A level with at most these DoFs is factorized, whatever could follow it.
 static const double SMALL = 2000;
-static const double DIRECT_LIMIT[2] = {60000, 15000};
-// The paper's alternative to a factorization is far slower than AMG, so that limit is this many times higher for it.
-static const double CHEBYSHEV_HANDICAP = 3;
+// The most DoFs that gmg-paper factorizes, in 2D and 3D. Its alternative, a Chebyshev iteration, is slow.
+static const double PAPER_DIRECT_LIMIT[2] = {180000, 45000};
 
 // Up to these DoFs, a further product on the second level costs no more than the iterations that it saves.
 static const double CHEAP_LEVEL = 10000;
@@ -30,6 +31,8 @@ static double edge_length(const sb_grid *grid, sb_index cell, int axis) {
     const sb_mesh *mesh = grid->mesh;
     double sum = 0;
     for (int v = 0; v < 1 << mesh->dim; v++) {
+        if (v >> axis & 1)
+            continue;
         const double *x = mesh->vertices[mesh->cells[cell].vertices[v]].x;
         const double *y = mesh->vertices[mesh->cells[cell].vertices[v ^ 1 << axis]].x;
         sum += sqrt(pow(x[0] - y[0], 2) + pow(x[1] - y[1], 2) + pow(x[2] - y[2], 2));
@@ -83,7 +86,8 @@ static sb_grid next_grid(const sb_grid *grid, bool adaptive) {
 
 static sb_grid lower_degree(const sb_grid *grid) {
     sb_grid next = *grid;
-    next.coarsen = NULL;
+    if (grid->coarsen)
+        next.coarsen = memcpy(sb_alloc(grid->mesh->n_sheets, 1), grid->coarsen, grid->mesh->n_sheets);
     next.degree = (grid->degree + 1) / 2;
     return next;
 }
@@ -97,23 +101,33 @@ static bool is_last(const sb_grid *grid, int level, const sb_settings *settings)
     return (!refined && grid->degree == 1) || (level > 0 && grid->mesh->dim * sb_grid_nodes(grid) <= SMALL);
 }
 
+// Every rank chooses the levels for itself, so a mean over a large mesh is taken from this many of its cells.
+enum { SAMPLED_CELLS = 4096 };
+
+static sb_index sampled_cell(const sb_mesh *mesh, sb_index i) {
+    return mesh->n_cells <= SAMPLED_CELLS ? i : (sb_index)(sb_hash(i) % (uint64_t)mesh->n_cells);
+}
+
 // The smoother must damp what the next grid cannot show. Waves along an edge that is s times the cell's shortest have
-// eigenvalues s^2 times below the largest. Returns the root mean square of the greatest such s in each cell.
+// eigenvalues s^2 times below the largest. Returns the root mean square of the greatest such s in each cell. Without a
+// next grid, all edges count.
 static double stretch(const sb_grid *grid, const sb_grid *next) {
     const sb_mesh *mesh = grid->mesh;
+    const sb_index samples = SB_MIN(mesh->n_cells, SAMPLED_CELLS);
     double squares = 0;
-    for (sb_index c = 0; c < mesh->n_cells; c++) {
+    for (sb_index i = 0; i < samples; i++) {
+        const sb_index c = sampled_cell(mesh, i);
         double shortest = INFINITY;
         double longest = 0; // of the edges along which the next grid has fewer nodes
         for (int a = 0; a < mesh->dim; a++) {
             const double length = edge_length(grid, c, a);
             shortest = fmin(shortest, length);
-            if (next->degree < grid->degree || sb_grid_coarsening(next, c, a) > sb_grid_coarsening(grid, c, a))
+            if (!next || next->degree < grid->degree || sb_grid_coarsening(next, c, a) > sb_grid_coarsening(grid, c, a))
                 longest = fmax(longest, length);
         }
         squares += pow(fmax(longest / shortest, 1), 2);
     }
-    return sqrt(squares / mesh->n_cells);
+    return sqrt(squares / samples);
 }
 
 // Nodes crowd towards the ends of a cell as its degree grows, and levels below the first large ones cost little. A
@@ -128,26 +142,46 @@ static int smoother_degree(const sb_grid *grid, const sb_grid *next, int level) 
     return (int)fmin(fmax(least, for_stretch), MAX_SMOOTHER_DEGREE);
 }
 
-void sb_hierarchy_init(sb_hierarchy *hierarchy, sb_grid finest, const sb_settings *settings) {
-    const int dim = finest.mesh->dim;
-    *hierarchy = (sb_hierarchy){.n_levels = 1, .grids = {finest}};
-    sb_grid *last = hierarchy->grids;
-    for (int l = 0; l + 1 < SB_MAX_LEVELS && !is_last(last, l, settings); l++) {
-        last[1] =
-            settings->solver == SB_SOLVER_PMG_AMG ? lower_degree(last) : next_grid(last, settings->adaptive_coarsening);
+static sb_coarse_solver choose_coarse_solver(sb_hierarchy *hierarchy, const sb_settings *settings) {
+    const sb_grid *last = &hierarchy->grids[hierarchy->n_levels - 1];
+    const double dofs = sb_grid_dofs(last);
+    if (settings->coarse_solver != SB_COARSE_AUTO)
+        return settings->coarse_solver;
+    if (settings->solver == SB_SOLVER_GMG_PAPER)
+        return dofs <= PAPER_DIRECT_LIMIT[last->mesh->dim - 2] ? SB_COARSE_DIRECT : SB_COARSE_CHEBYSHEV;
+    if (dofs <= SMALL || sb_coarsest_affords_grid(hierarchy->factor_budget, last, &hierarchy->factor_entries))
+        return SB_COARSE_DIRECT;
+    return last->degree == 1 ? SB_COARSE_BACKGROUND : SB_COARSE_AMG;
+}
+
+static void add_grids(sb_hierarchy *hierarchy, const sb_settings *settings) {
+    for (int l = 0; l + 2 < SB_MAX_LEVELS; l++) { // which leaves room for a background level
+        sb_grid *last = &hierarchy->grids[l];
+        const bool done = is_last(last, l, settings);
+        if (done && (last->degree == 1 || settings->coarse_solver != SB_COARSE_BACKGROUND))
+            return;
+        const bool keeps_cells = done || last->refine == 0 || settings->solver == SB_SOLVER_PMG_AMG;
+        last[1] = keeps_cells ? lower_degree(last) : next_grid(last, settings->adaptive_coarsening);
         hierarchy->smoother_degrees[l] =
             settings->smoother_degree > 0 ? settings->smoother_degree : smoother_degree(last, last + 1, l);
         hierarchy->n_levels++;
-        last++;
     }
-    hierarchy->coarse_solver = settings->coarse_solver;
-    if (settings->coarse_solver != SB_COARSE_AUTO)
+}
+
+void sb_hierarchy_init(sb_hierarchy *hierarchy, const sb_problem *problem, sb_grid finest,
+                       const sb_settings *settings) {
+    *hierarchy = (sb_hierarchy){.n_levels = 1, .grids = {finest}};
+    add_grids(hierarchy, settings);
+    const sb_grid *last = &hierarchy->grids[hierarchy->n_levels - 1];
+    const double last_stretch = stretch(last, NULL);
+    hierarchy->factor_budget = sb_coarsest_budget(problem, &finest, last, last_stretch);
+    hierarchy->coarse_solver = choose_coarse_solver(hierarchy, settings);
+    if (hierarchy->coarse_solver != SB_COARSE_BACKGROUND)
         return;
-    const bool paper = settings->solver == SB_SOLVER_GMG_PAPER;
-    if (dim * sb_grid_nodes(last) <= DIRECT_LIMIT[dim - 2] * (paper ? CHEBYSHEV_HANDICAP : 1))
-        hierarchy->coarse_solver = SB_COARSE_DIRECT;
-    else
-        hierarchy->coarse_solver = paper ? SB_COARSE_CHEBYSHEV : SB_COARSE_AMG;
+    // A box is three cells long, and not two, which takes half as much again as in smoother_degree.
+    const int degree = (int)fmin(fmax(round(2.1 * last_stretch), 3), MAX_SMOOTHER_DEGREE);
+    hierarchy->background_degree = settings->smoother_degree > 0 ? settings->smoother_degree : degree;
+    hierarchy->smoother_degrees[hierarchy->n_levels - 1] = hierarchy->background_degree;
 }
 
 void sb_hierarchy_clear(sb_hierarchy *hierarchy) {
@@ -155,19 +189,23 @@ void sb_hierarchy_clear(sb_hierarchy *hierarchy) {
         free((void *)hierarchy->grids[--hierarchy->n_levels].coarsen);
 }
 
-// The finest level shares its vectors and its operator with CG, and so stays where it is. A rank has all of its threads
-// or one, since libgomp ends the threads that a smaller parallel region leaves out.
-sb_level_team sb_hierarchy_team(const sb_hierarchy *hierarchy, int level, sb_level_team above) {
-    const bool last = level + 1 == hierarchy->n_levels;
-    const double dofs = hierarchy->grids[level].mesh->dim * sb_grid_nodes(&hierarchy->grids[level]);
-    sb_level_team team = {.stride = 1, .threads = above.threads};
-    if (level > 0 || last) {
-        team.stride = (int)fmax(1, fmin(above.ranks, DOFS_PER_CORE * above.ranks * above.threads / dofs));
-        if (dofs <= DOFS_PER_CORE)
-            team.threads = 1;
-    }
-    if (last && hierarchy->coarse_solver == SB_COARSE_DIRECT)
+// A rank has all of its threads or one, since libgomp ends the threads that a smaller parallel region leaves out.
+sb_level_team sb_level_team_for(double dofs, bool factorized, sb_level_team above) {
+    sb_level_team team = {
+        .stride = (int)fmax(1, fmin(above.ranks, DOFS_PER_CORE * above.ranks * above.threads / dofs)),
+        .threads = dofs <= DOFS_PER_CORE ? 1 : above.threads,
+    };
+    if (factorized)
         team.stride = above.ranks;
     team.ranks = (above.ranks + team.stride - 1) / team.stride;
     return team;
+}
+
+// The finest level shares its vectors and its operator with CG, and so stays where it is if others follow.
+sb_level_team sb_hierarchy_team(const sb_hierarchy *hierarchy, int level, sb_level_team above) {
+    const bool last = level + 1 == hierarchy->n_levels && hierarchy->coarse_solver != SB_COARSE_BACKGROUND;
+    if (level == 0 && !last)
+        return (sb_level_team){.stride = 1, .ranks = above.ranks, .threads = above.threads};
+    const bool factorized = last && hierarchy->coarse_solver == SB_COARSE_DIRECT;
+    return sb_level_team_for(sb_grid_dofs(&hierarchy->grids[level]), factorized, above);
 }

@@ -19,7 +19,7 @@ static const double DIRECT_SCHUR_SHARE = 1e-3;
 bool sb_linear_check(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, int ranks,
                      sb_error *error) {
     return sb_variant_check(settings->variant, problem, grid->degree, error) &&
-           sb_preconditioner_kind_of(settings->solver)->check(grid, settings, ranks, error);
+           sb_preconditioner_kind_of(settings->solver)->check(problem, grid, settings, ranks, error);
 }
 
 // The iteration starts in the levels' precision. Only a level with a smoother can tell when float has too few digits.

@@ -1,22 +1,27 @@
 #include "solver/linear/multigrid.h"
 
+#include <math.h>
+
 #include "solver/linear/algebraic.h"
+#include "solver/linear/coarsest.h"
+#include "solver/linear/factorization.h"
 #include "solver/linear/petsc_matrix.h"
 #include "solver/linear/redistribution.h"
 #include "solver/linear/transfer.h"
 #include "solver/space/vector.h"
 
-// Values arrive at a level on the ranks of the level above, and may be redistributed from there. A rank that has no
-// part in a level has nothing of those below it.
+// Values arrive at a level of the mesh on the ranks of the level above, and may be redistributed from there. A
+// background level does both in one step. A rank that has no part in a level has nothing of those below it.
 typedef struct {
     sb_level_info info;
     const sb_space *arrival;
     sb_transfer *transfer; // from the level above
-    void *b;               // where its restriction arrives
     sb_redistribution *redistribution;
-    const sb_space *space; // where the level runs
-    sb_tangent *tangent;   // these two are NULL on a level that PETSc solves
-    sb_smoother *smoother;
+    sb_background *background; // in place of those three
+    void *b;                   // where the restriction arrives
+    const sb_space *space;     // where the level runs
+    sb_tangent *tangent;       // NULL below the mesh
+    sb_smoother *smoother;     // NULL on a level that PETSc solves, as is the tangent
     void *x;
 } level;
 
@@ -27,13 +32,13 @@ struct sb_multigrid {
     level levels[SB_MAX_LEVELS];
     bool usable;
     sb_coarse_solver coarse_solver;
-    sb_matrix *matrix; // of the last level, with its solver and its vectors in double
-    sb_algebraic *algebraic;
+    sb_matrix *matrix;       // of the last level, if that is one of the mesh
+    sb_algebraic *algebraic; // its solver, with vectors in double
     double *coarse_b, *coarse_x;
 };
 
 static sb_algebraic_method coarse_method(sb_coarse_solver solver) {
-    return solver == SB_COARSE_DIRECT ? SB_ALGEBRAIC_DIRECT : SB_ALGEBRAIC_GAMG;
+    return solver == SB_COARSE_AMG ? SB_ALGEBRAIC_GAMG : SB_ALGEBRAIC_DIRECT;
 }
 
 double sb_multigrid_bytes(const sb_problem *problem, const sb_settings *settings, const sb_hierarchy *hierarchy) {
@@ -48,19 +53,25 @@ double sb_multigrid_bytes(const sb_problem *problem, const sb_settings *settings
         if (l > 0)       // b, and during an update the displacement
             bytes +=
                 sb_space_bytes(grid) + sb_transfer_bytes(grid - 1, grid) + vector + sb_grid_dofs(grid) * sizeof(double);
-        if (l + 1 == hierarchy->n_levels && hierarchy->coarse_solver != SB_COARSE_CHEBYSHEV)
+        if (l + 1 == hierarchy->n_levels && hierarchy->factor_entries > 0)
+            bytes += sb_matrix_bytes(grid) + sb_factor_bytes(sb_matrix_entries(grid), hierarchy->factor_entries);
+        else if (sb_hierarchy_is_assembled(hierarchy, l))
             bytes += sb_matrix_bytes(grid) + sb_algebraic_bytes(grid, coarse_method(hierarchy->coarse_solver));
         else
             bytes += sb_tangent_bytes(problem, grid, variant, precision) + sb_smoother_bytes(grid, precision);
     }
+    if (hierarchy->coarse_solver != SB_COARSE_BACKGROUND)
+        return bytes;
+    const sb_grid *last = &hierarchy->grids[hierarchy->n_levels - 1];
+    const double factor = fmin(hierarchy->factor_budget / 2, sb_matrix_entries(last)); // typically
+    bytes += sb_background_bytes(last, precision) + sb_factor_bytes(factor / 2, factor);
     return bytes;
 }
 
-static void create_coarse_solver(sb_multigrid *mg, const sb_space *space) {
-    mg->matrix = sb_level_matrix_create(space);
-    mg->algebraic = sb_algebraic_create(mg->matrix, coarse_method(mg->coarse_solver), 0);
-    mg->coarse_b = sb_vector_create(space, SB_DOUBLE);
-    mg->coarse_x = sb_vector_create(space, SB_DOUBLE);
+static void create_coarse_solver(sb_multigrid *mg, const sb_matrix *matrix) {
+    mg->algebraic = sb_algebraic_create(matrix, coarse_method(mg->coarse_solver), 0);
+    mg->coarse_b = sb_vector_create(matrix->space, SB_DOUBLE);
+    mg->coarse_x = sb_vector_create(matrix->space, SB_DOUBLE);
 }
 
 // Goes on from the level's space of arrival.
@@ -77,8 +88,9 @@ static void create_level(sb_multigrid *mg, const sb_hierarchy *hierarchy, int l,
     if (!lv->space)
         return;
     lv->x = sb_vector_create(lv->space, settings->level_precision);
-    if (l + 1 == mg->n_levels && mg->coarse_solver != SB_COARSE_CHEBYSHEV) {
-        create_coarse_solver(mg, lv->space);
+    if (sb_hierarchy_is_assembled(hierarchy, l)) {
+        mg->matrix = sb_level_matrix_create(lv->space);
+        create_coarse_solver(mg, mg->matrix);
         return;
     }
     lv->tangent = sb_level_tangent_create(lv->space, sb_settings_level_variant(settings), settings->level_precision);
@@ -86,9 +98,47 @@ static void create_level(sb_multigrid *mg, const sb_hierarchy *hierarchy, int l,
     lv->smoother->degree = hierarchy->smoother_degrees[l];
 }
 
+// Adds a level below the last, on the ranks that have that one, and goes on until a level is cheap to factorize.
+static void add_background_levels(sb_multigrid *mg, const sb_hierarchy *hierarchy, sb_level_team above) {
+    const sb_precision precision = mg->settings.level_precision;
+    const int l = mg->n_levels++;
+    level *lv = &mg->levels[l];
+    sb_profile_enter(mg->profile, SB_PHASE_SETUP, l);
+    lv->background = sb_background_create(lv[-1].space, lv[-1].background, precision);
+    const double dofs = sb_background_dofs(lv->background);
+    const bool last = mg->n_levels == SB_MAX_LEVELS || sb_coarsest_ends_with(hierarchy->factor_budget, lv->background);
+    const sb_level_team team = sb_level_team_for(dofs, last, above);
+    const int degree = hierarchy->background_degree;
+    lv->info = (sb_level_info){.degree = 1, .smoother_degree = last ? 0 : degree, .dofs = dofs, .ranks = team.ranks};
+    sb_background_place(lv->background, team.stride, team.threads);
+    lv->space = sb_background_space(lv->background);
+    if (!lv->space)
+        return;
+    lv->b = sb_vector_create(lv->space, precision);
+    lv->x = sb_vector_create(lv->space, precision);
+    if (last) {
+        create_coarse_solver(mg, sb_background_matrix(lv->background));
+        return;
+    }
+    lv->smoother = sb_smoother_create_assembled(lv->background, mg->settings.pointwise);
+    lv->smoother->degree = degree;
+    add_background_levels(mg, hierarchy, team);
+}
+
+// Only the first rank has a part in every level, and tells the others what they are.
+static void share_descriptions(sb_multigrid *mg, const sb_team *team) {
+    sb_level_info infos[SB_MAX_LEVELS];
+    for (int l = 0; l < SB_MAX_LEVELS; l++)
+        infos[l] = mg->levels[l].info;
+    sb_team_broadcast(team, &mg->n_levels, sizeof mg->n_levels);
+    sb_team_broadcast(team, infos, sizeof infos);
+    for (int l = 0; l < SB_MAX_LEVELS; l++)
+        mg->levels[l].info = infos[l];
+}
+
 sb_multigrid *sb_multigrid_create(const sb_space *finest, const sb_settings *settings) {
     sb_hierarchy hierarchy;
-    sb_hierarchy_init(&hierarchy, finest->grid, settings);
+    sb_hierarchy_init(&hierarchy, finest->problem, finest->grid, settings);
     sb_multigrid *mg = sb_alloc(1, sizeof *mg);
     mg->settings = *settings;
     mg->profile = finest->profile;
@@ -121,6 +171,11 @@ sb_multigrid *sb_multigrid_create(const sb_space *finest, const sb_settings *set
         if (lv->arrival)
             create_level(mg, &hierarchy, l, above, team);
     }
+    if (mg->coarse_solver == SB_COARSE_BACKGROUND) {
+        if (mg->levels[mg->n_levels - 1].space)
+            add_background_levels(mg, &hierarchy, team);
+        share_descriptions(mg, finest->team);
+    }
     sb_hierarchy_clear(&hierarchy);
     return mg;
 }
@@ -138,6 +193,7 @@ void sb_multigrid_destroy(sb_multigrid *mg) {
         sb_tangent_destroy(lv->tangent);
         sb_free_aligned(lv->b);
         sb_free_aligned(lv->x);
+        sb_background_destroy(lv->background);
         sb_redistribution_destroy(lv->redistribution);
         sb_transfer_destroy(lv->transfer);
         if (l > 0)
@@ -149,10 +205,12 @@ void sb_multigrid_destroy(sb_multigrid *mg) {
 static bool update_operator(sb_multigrid *mg, int l, const double *u, sb_update_depth depth) {
     const level *lv = &mg->levels[l];
     if (!lv->smoother) {
-        sb_matrix_assemble(mg->matrix, u);
+        if (mg->matrix)
+            sb_matrix_assemble(mg->matrix, u);
         return sb_algebraic_update(mg->algebraic, u);
     }
-    sb_smoother_linearize(lv->smoother, u);
+    if (lv->tangent)
+        sb_smoother_linearize(lv->smoother, u);
     if (depth >= SB_UPDATE_DIAGONALS && !sb_smoother_update(lv->smoother, u))
         return false;
     if (depth < SB_UPDATE_EIGENVALUES)
@@ -165,10 +223,12 @@ static bool update_operator(sb_multigrid *mg, int l, const double *u, sb_update_
 static bool update_levels(sb_multigrid *mg, int l, const double *u, sb_update_depth depth) {
     const level *lv = &mg->levels[l];
     sb_profile_enter(mg->profile, SB_PHASE_SETUP, l);
-    if (lv->redistribution) {
-        double *gathered = sb_redistribution_gather(lv->redistribution, SB_DOUBLE, u);
-        if (!lv->space)
-            return true;
+    if (lv->background)
+        sb_background_assemble(lv->background, u);
+    double *gathered = lv->redistribution ? sb_redistribution_gather(lv->redistribution, SB_DOUBLE, u) : NULL;
+    if (!lv->space)
+        return true;
+    if (gathered) {
         sb_vector_update_ghosts(lv->space, SB_DOUBLE, gathered);
         u = gathered;
     }
@@ -176,6 +236,8 @@ static bool update_levels(sb_multigrid *mg, int l, const double *u, sb_update_de
         return false;
     if (l + 1 == mg->n_levels)
         return true;
+    if (lv[1].background)
+        return update_levels(mg, l + 1, u, depth);
     double *coarser = sb_vector_create(lv[1].arrival, SB_DOUBLE);
     sb_transfer_interpolate(lv[1].transfer, u, coarser);
     const bool ok = update_levels(mg, l + 1, coarser, depth);
@@ -217,10 +279,16 @@ static void smooth_and_correct(sb_multigrid *mg, int l, const void *b) {
     smooth(mg, l, b, true);
     const void *residual = sb_smoother_residual(lv->smoother, b, lv->x);
     sb_profile_enter(mg->profile, SB_PHASE_TRANSFER, l);
-    sb_transfer_restrict(lv[1].transfer, precision, residual, lv[1].b);
+    if (lv[1].background)
+        sb_background_restrict(lv[1].background, residual, lv[1].b);
+    else
+        sb_transfer_restrict(lv[1].transfer, precision, residual, lv[1].b);
     void *correction = visit(mg, l + 1, lv[1].b);
     sb_profile_enter(mg->profile, SB_PHASE_TRANSFER, l);
-    sb_transfer_prolongate(lv[1].transfer, precision, correction, lv->x);
+    if (lv[1].background)
+        sb_background_prolongate(lv[1].background, correction, lv->x);
+    else
+        sb_transfer_prolongate(lv[1].transfer, precision, correction, lv->x);
     smooth(mg, l, b, false);
 }
 
@@ -260,8 +328,10 @@ const sb_smoother *sb_multigrid_finest(const sb_multigrid *mg) {
 }
 
 int sb_multigrid_describe(const sb_multigrid *mg, sb_level_info levels[SB_MAX_LEVELS], const char **coarse_solver) {
-    static const char *const names[] = {
-        [SB_COARSE_DIRECT] = "direct", [SB_COARSE_AMG] = "amg", [SB_COARSE_CHEBYSHEV] = "chebyshev"};
+    static const char *const names[] = {[SB_COARSE_DIRECT] = "direct",
+                                        [SB_COARSE_AMG] = "amg",
+                                        [SB_COARSE_CHEBYSHEV] = "chebyshev",
+                                        [SB_COARSE_BACKGROUND] = "direct"};
     for (int l = 0; l < mg->n_levels; l++)
         levels[l] = mg->levels[l].info;
     *coarse_solver = names[mg->coarse_solver];

@@ -8,8 +8,8 @@ typedef struct sb_multigrid sb_multigrid;
 
 typedef struct {
     int degree, smoother_degree;
-    double cells, dofs;
-    int ranks; // that it runs on
+    double cells, dofs; // a background level has no cells
+    int ranks;          // that it runs on
 } sb_level_info;
 
 // How much an update renews. Each includes those before it.

@@ -90,7 +90,9 @@ static double drift_limit(const sb_linear *linear) {
         return AMG_DRIFT;
     sb_level_info levels[SB_MAX_LEVELS];
     const char *coarse_solver;
-    const int count = linear->iterative->describe(linear->iterative, levels, &coarse_solver);
+    int count = linear->iterative->describe(linear->iterative, levels, &coarse_solver);
+    while (levels[count - 1].cells == 0) // the background levels are made from the matrix of the last with cells
+        count--;
     const bool mostly_coarse = levels[count - 1].dofs > levels[0].dofs / 3;
     return mostly_coarse ? COARSE_DRIFT : LEVEL_DRIFT;
 }

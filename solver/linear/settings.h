@@ -14,7 +14,13 @@ typedef enum { SB_SOLVERS(SB_SOLVER_ENUMERATOR) SB_SOLVER_COUNT } sb_solver;
 // Why the variants are what they are.
 typedef enum { SB_REASON_GIVEN, SB_REASON_CACHES, SB_REASON_ASSUMED, SB_REASON_MEASURED } sb_variant_reason;
 
-typedef enum { SB_COARSE_AUTO, SB_COARSE_DIRECT, SB_COARSE_AMG, SB_COARSE_CHEBYSHEV } sb_coarse_solver;
+typedef enum {
+    SB_COARSE_AUTO,
+    SB_COARSE_DIRECT,
+    SB_COARSE_AMG,
+    SB_COARSE_CHEBYSHEV,
+    SB_COARSE_BACKGROUND
+} sb_coarse_solver;
 
 typedef struct {
     sb_solver solver;

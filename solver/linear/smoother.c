@@ -9,7 +9,7 @@
 #include "solver/space/work.h"
 
 static const sb_level_kernels *kernels_of(const sb_smoother *smoother) {
-    return sb_level_kernels_find(smoother->tangent->space->dim, smoother->tangent->precision);
+    return sb_level_kernels_find(smoother->space->dim, smoother->precision);
 }
 
 // The inverse blocks take as much memory as this many vectors.
@@ -22,16 +22,35 @@ double sb_smoother_bytes(const sb_grid *grid, sb_precision precision) {
     return (2 + (grid->mesh->dim + 1) / 2.) * sb_grid_dofs(grid) * (double)sb_real_bytes(precision);
 }
 
-sb_smoother *sb_smoother_create(sb_tangent *tangent, bool pointwise) {
-    const sb_space *space = tangent->space;
+static sb_smoother *create(const sb_space *space, sb_precision precision, bool pointwise) {
     sb_smoother *smoother = sb_alloc(1, sizeof *smoother);
-    *smoother = (sb_smoother){.tangent = tangent,
+    *smoother = (sb_smoother){.space = space,
+                              .precision = precision,
                               .pointwise = pointwise,
-                              .product = sb_vector_create(space, tangent->precision),
-                              .spare = sb_vector_create(space, tangent->precision)};
+                              .product = sb_vector_create(space, precision),
+                              .spare = sb_vector_create(space, precision)};
     for (int s = 0; s < space->dim * (space->dim + 1) / 2; s++)
-        smoother->inverse.entries[s] = sb_alloc_aligned(space->n_owned, sb_real_bytes(tangent->precision));
+        smoother->inverse.entries[s] = sb_alloc_aligned(space->n_owned, sb_real_bytes(precision));
     return smoother;
+}
+
+sb_smoother *sb_smoother_create(sb_tangent *tangent, bool pointwise) {
+    sb_smoother *smoother = create(tangent->space, tangent->precision, pointwise);
+    smoother->tangent = tangent;
+    return smoother;
+}
+
+sb_smoother *sb_smoother_create_assembled(const sb_background *level, bool pointwise) {
+    sb_smoother *smoother = create(sb_background_space(level), sb_background_precision(level), pointwise);
+    smoother->background = level;
+    return smoother;
+}
+
+static void multiply(const sb_smoother *smoother, void *src, void *dst, const sb_epilogue *epilogue) {
+    if (smoother->tangent)
+        sb_tangent_apply(smoother->tangent, src, dst, epilogue);
+    else
+        sb_background_apply(smoother->background, src, dst, epilogue);
 }
 
 void sb_smoother_destroy(sb_smoother *smoother) {
@@ -52,27 +71,29 @@ void sb_smoother_linearize(const sb_smoother *smoother, const double *u) {
 }
 
 bool sb_smoother_update(sb_smoother *smoother, const double *u) {
-    const sb_space *space = smoother->tangent->space;
-    sb_tangent_diagonal(smoother->tangent, u, smoother->product, smoother->spare);
+    const sb_space *space = smoother->space;
+    if (smoother->tangent)
+        sb_tangent_diagonal(smoother->tangent, u, smoother->product, smoother->spare);
+    else
+        sb_background_diagonal(smoother->background, smoother->product, smoother->spare);
     atomic_bool definite = true;
     SB_EACH_THREAD (t, space->team)
         if (!kernels_of(smoother)->invert_blocks(space->parts[t].owned, smoother->product, smoother->spare,
                                                  space->fixed, smoother->pointwise, &smoother->inverse))
             definite = false;
-    sb_count_vectors(space, smoother->tangent->precision, (double)sb_invert_block_flops(space->dim) / space->dim, 2,
+    sb_count_vectors(space, smoother->precision, (double)sb_invert_block_flops(space->dim) / space->dim, 2,
                      inverse_vectors(space));
-    sb_vector_zero(space, smoother->tangent->precision, smoother->spare);
+    sb_vector_zero(space, smoother->precision, smoother->spare);
     return sb_team_all(space->team, definite);
 }
 
 // x = step D^-1 b
 static void apply_inverse(const sb_smoother *smoother, double step, const void *b, void *x) {
     const sb_chebyshev_step first = {.inverse = &smoother->inverse, .step = step, .b = b, .next = x};
-    const sb_space *space = smoother->tangent->space;
+    const sb_space *space = smoother->space;
     SB_EACH_THREAD (t, space->team)
         kernels_of(smoother)->chebyshev(space->parts[t].owned, &first);
-    sb_count_vectors(space, smoother->tangent->precision, sb_chebyshev_flops(space->dim, &first),
-                     1 + inverse_vectors(space), 1);
+    sb_count_vectors(space, smoother->precision, sb_chebyshev_flops(space->dim, &first), 1 + inverse_vectors(space), 1);
 }
 
 // The k-th smallest eigenvalue, from 0, of a positive definite tridiagonal matrix, by bisection on Sturm's count.
@@ -100,8 +121,8 @@ static double tridiagonal_eigenvalue(int n, const double *diagonal, const double
 // The extreme eigenvalues of D^-1 K, from inside, by Lanczos: that many steps of CG on noise, or until its residual has
 // fallen by `reduction`. False if K turns out not to be positive definite.
 static bool estimate(sb_smoother *smoother, int steps, double reduction, double *smallest, double *largest) {
-    const sb_space *space = smoother->tangent->space;
-    const sb_precision precision = smoother->tangent->precision;
+    const sb_space *space = smoother->space;
+    const sb_precision precision = smoother->precision;
     void *r = sb_vector_create(space, precision);
     void *p = sb_vector_create(space, precision);
     void *z = smoother->spare;
@@ -110,14 +131,14 @@ static bool estimate(sb_smoother *smoother, int steps, double reduction, double 
     double *off_squared = sb_alloc(steps, sizeof *off_squared);
     // K times noise has the scale of the diagonal everywhere. Noise itself would hardly excite the stiff regions.
     sb_vector_noise(space, precision, 1, p);
-    sb_tangent_apply(smoother->tangent, p, r, NULL);
+    multiply(smoother, p, r, NULL);
     apply_inverse(smoother, 1, r, p);
     double rz = sb_vector_dot(space, precision, r, p);
     const double enough = reduction * reduction * rz;
     bool definite = isfinite(rz);
     int n = 0;
     while (definite && n < steps && rz > enough) {
-        sb_tangent_apply(smoother->tangent, p, q, NULL);
+        multiply(smoother, p, q, NULL);
         const double alpha = rz / sb_vector_dot(space, precision, p, q);
         sb_vector_combine(space, precision, -alpha, q, 1, r);
         apply_inverse(smoother, 1, r, z);
@@ -164,14 +185,14 @@ bool sb_smoother_aim_to_solve(sb_smoother *smoother, const sb_settings *settings
 }
 
 sb_noise_level sb_smoother_noise(const sb_smoother *smoother, const double *x) {
-    const sb_space *space = smoother->tangent->space;
+    const sb_space *space = smoother->space;
     sb_partial_sums *partial = sb_partial_sums_create(space);
     SB_EACH_THREAD (t, space->team)
         kernels_of(smoother)->weigh(space->parts[t].owned, &smoother->inverse, x, partial[t].terms);
     sb_count_vectors(space, SB_DOUBLE, 6, 1.5, 0);
     double sums[2];
     sb_partial_sums_reduce(space, partial, 2, sums);
-    const double epsilon = smoother->tangent->precision == SB_FLOAT ? FLT_EPSILON : DBL_EPSILON;
+    const double epsilon = smoother->precision == SB_FLOAT ? FLT_EPSILON : DBL_EPSILON;
     return (sb_noise_level){.energy = epsilon * epsilon * sums[0], .force = epsilon * sqrt(sums[1])};
 }
 
@@ -189,7 +210,7 @@ static void update_nodes(void *context, int thread, sb_range nodes) {
 // The three-term recurrence of Saad, Iterative Methods for Sparse Linear Systems, algorithm 12.1. Each step's vector
 // work happens inside the cell loop, and overwrites the iterate before last.
 void sb_smoother_apply(sb_smoother *smoother, const void *b, void **x, bool from_zero) {
-    const sb_space *space = smoother->tangent->space;
+    const sb_space *space = smoother->space;
     const double centre = (smoother->high + smoother->low) / 2;
     const double radius = (smoother->high - smoother->low) / 2;
     if (from_zero)
@@ -213,8 +234,8 @@ void sb_smoother_apply(sb_smoother *smoother, const void *b, void **x, bool from
         sb_epilogue epilogue = {
             .call = update_nodes, .context = &u, .vectors = {b, k == from_zero ? NULL : smoother->spare}};
         memcpy(epilogue.node_arrays, smoother->inverse.entries, sizeof epilogue.node_arrays);
-        sb_tangent_apply(smoother->tangent, *x, product, &epilogue);
-        sb_count_vectors(space, smoother->tangent->precision, sb_chebyshev_flops(space->dim, &u.step),
+        multiply(smoother, *x, product, &epilogue);
+        sb_count_vectors(space, smoother->precision, sb_chebyshev_flops(space->dim, &u.step),
                          1 + inverse_vectors(space), product == smoother->spare ? 0 : 1);
         smoother->spare = *x;
         *x = u.step.next;
@@ -229,8 +250,7 @@ static void subtract_nodes(void *context, int thread, sb_range nodes) {
 
 const void *sb_smoother_residual(sb_smoother *smoother, const void *b, void *x) {
     update u = {.kernels = kernels_of(smoother), .step = {.b = b, .next = smoother->spare}};
-    sb_tangent_apply(smoother->tangent, x, smoother->spare,
-                     &(sb_epilogue){.call = subtract_nodes, .context = &u, .vectors = {b}});
-    sb_count_vectors(smoother->tangent->space, smoother->tangent->precision, 3, 1, 0);
+    multiply(smoother, x, smoother->spare, &(sb_epilogue){.call = subtract_nodes, .context = &u, .vectors = {b}});
+    sb_count_vectors(smoother->space, smoother->precision, 3, 1, 0);
     return smoother->spare;
 }

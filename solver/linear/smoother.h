@@ -2,11 +2,15 @@
 #pragma once
 
 #include "kernels/level/level_kernels.h"
+#include "solver/linear/background/background.h"
 #include "solver/linear/settings.h"
 #include "solver/operator/tangent.h"
 
 typedef struct {
-    sb_tangent *tangent;
+    const sb_space *space;
+    sb_precision precision;
+    sb_tangent *tangent;             // K is either this,
+    const sb_background *background; // or the matrix of this level
     bool pointwise;
     sb_block_inverse inverse;
     void *product, *spare; // work vectors
@@ -19,6 +23,7 @@ typedef struct {
 double sb_smoother_bytes(const sb_grid *grid, sb_precision precision);
 
 sb_smoother *sb_smoother_create(sb_tangent *tangent, bool pointwise);
+sb_smoother *sb_smoother_create_assembled(const sb_background *level, bool pointwise);
 void sb_smoother_destroy(sb_smoother *smoother);
 
 // As sb_tangent_linearize, without a short-lived vector for u in float and its page faults.

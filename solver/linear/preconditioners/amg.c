@@ -64,7 +64,9 @@ static sb_preconditioner *create(const sb_space *space, const sb_settings *setti
     return &a->interface;
 }
 
-static bool check(const sb_grid *grid, const sb_settings *settings, int ranks, sb_error *error) {
+static bool check(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, int ranks,
+                  sb_error *error) {
+    (void)problem;
     if (!sb_residual_kernel_find(grid->mesh->dim, grid->degree))
         return SB_FAIL(error, "this build has no solver for degree %d: build with make DEGREES=\"%d\"", grid->degree,
                        grid->degree);

@@ -95,9 +95,10 @@ static bool check_degrees(const sb_grid *grid, unsigned degrees, sb_error *error
                    missing < grid->degree ? ", which the coarser levels of multigrid need" : "", list + 1);
 }
 
-static bool check(const sb_grid *grid, const sb_settings *settings, int ranks, sb_error *error) {
+static bool check(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, int ranks,
+                  sb_error *error) {
     sb_hierarchy hierarchy;
-    sb_hierarchy_init(&hierarchy, *grid, settings);
+    sb_hierarchy_init(&hierarchy, problem, *grid, settings);
     unsigned degrees = 0;
     for (int l = 0; l < hierarchy.n_levels; l++)
         degrees |= 1U << hierarchy.grids[l].degree;
@@ -105,7 +106,7 @@ static bool check(const sb_grid *grid, const sb_settings *settings, int ranks, s
     const int sharers = hierarchy.coarse_solver == SB_COARSE_DIRECT ? 1 : ranks; // of the last level's matrix
     const bool ok =
         check_degrees(grid, degrees, error) &&
-        (hierarchy.coarse_solver == SB_COARSE_CHEBYSHEV ||
+        (!sb_hierarchy_is_assembled(&hierarchy, hierarchy.n_levels - 1) ||
          sb_algebraic_check(SB_ALGEBRAIC_GAMG, sb_grid_dofs(last), sb_matrix_entries(last) / sharers, error));
     sb_hierarchy_clear(&hierarchy);
     return ok;
@@ -113,8 +114,8 @@ static bool check(const sb_grid *grid, const sb_settings *settings, int ranks, s
 
 static double bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, bool *shares) {
     sb_hierarchy hierarchy;
-    sb_hierarchy_init(&hierarchy, *grid, settings);
-    *shares = hierarchy.n_levels > 1;
+    sb_hierarchy_init(&hierarchy, problem, *grid, settings);
+    *shares = hierarchy.n_levels > 1 || hierarchy.coarse_solver == SB_COARSE_BACKGROUND;
     const double levels = sb_multigrid_bytes(problem, settings, &hierarchy);
     sb_hierarchy_clear(&hierarchy);
     return levels;
