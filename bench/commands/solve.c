@@ -34,8 +34,18 @@ static void print_escalation(void *context, const char *reason) {
     sb_say("  %s: changing to a sparse direct solver\n", reason);
 }
 
+typedef struct {
+    sb_vtu_series series;
+    sb_error error; // of the write that failed, after which no more steps are written
+} vtu_output;
+
+// A disk that fills up does not stop the solve, whose results are still worth having.
 static bool write_step(void *context, const sb_space *space, const double *u, double load, sb_error *error) {
-    return sb_vtu_write(context, space, u, load, error);
+    (void)error;
+    vtu_output *vtu = context;
+    if (!*vtu->error.message)
+        sb_vtu_write(&vtu->series, space, u, load, &vtu->error);
+    return true;
 }
 
 static bool write_json(const char *path, json_t *object, sb_error *error) {
@@ -103,9 +113,9 @@ static int solve(const sb_problem *problem, const sb_grid *grid, const sb_solve_
         sb_error_prefix(error, "cannot solve %s", problem->source);
         return SB_EXIT_INPUT;
     }
-    sb_vtu_series series = {
-        .folder = options->vtu,
-        .pressures = problem->formulation == SB_FORMULATION_MIXED ? sb_mixed_mean_pressures : NULL,
+    vtu_output vtu = {
+        .series.folder = options->vtu,
+        .series.pressures = problem->formulation == SB_FORMULATION_MIXED ? sb_mixed_mean_pressures : NULL,
     };
     const sb_observer observer = {
         .attempt = options->quiet ? NULL : print_attempt,
@@ -113,7 +123,7 @@ static int solve(const sb_problem *problem, const sb_grid *grid, const sb_solve_
         .escalation = options->quiet ? NULL : print_escalation,
         .step = options->vtu ? write_step : NULL,
         .phase = sb_markers_phase,
-        .context = &series,
+        .context = &vtu,
     };
     if (binding->warning)
         sb_warn("warning: %s", binding->warning);
@@ -143,8 +153,12 @@ static int solve(const sb_problem *problem, const sb_grid *grid, const sb_solve_
             error,
             "no equilibrium found beyond %.6g%% of the load, in step %d: %s; the results are those at that load. %s",
             100 * solution.load, solution.steps + 1, solution.failure, solution.remedy);
+    if (*vtu.error.message) {
+        sb_warn("%s; the VTU files end before step %d", vtu.error.message, vtu.series.steps);
+        ok = false;
+    }
     const int status = !ok ? SB_EXIT_INPUT : solution.converged ? SB_EXIT_SUCCESS : SB_EXIT_VERDICT;
-    free(series.loads);
+    free(vtu.series.loads);
     sb_solution_clear(&solution);
     return status;
 }

@@ -42,6 +42,20 @@ test_an_impossible_load_ends_with_status_1() {
     contains out/solution.pvd step-0001.pvtu
 }
 
+# A folder in the place of the second step's file stands for any write that fails, and the limit for a full disk.
+test_a_vtu_file_that_cannot_be_written_loses_no_result() {
+    local solve=(strainbench solve cook-2d --refine 3 --steps 3)
+    "${solve[@]}" --json right.json
+    mkdir -p out/step-0002-0001.vtu
+    refused 'the VTU files end before step 2' on_ranks 2 1 "${solve[@]}" --vtu out --json out.json
+    same_answer right.json out.json
+    contains stdout 'displacement at corner'
+    [[ $(grep -c pvtu out/solution.pvd) == 1 ]]
+    refused 'cannot write full/step-0001' bash -c 'trap "" XFSZ && ulimit -f 16 && "$@"' - "${solve[@]}" --vtu full --json full.json
+    same_answer right.json full.json
+    [[ -z $(ls full) ]]
+}
+
 test_the_plan_matches_the_papers_largest_run() {
     strainbench solve holes-3d --degree 2 --refine 5 --plan 1280 --json plan.json
     holds '.dofs == 278694912 and .imbalance <= 0.05 and (.per_rank.dofs.mean * 1280 - .dofs | fabs) < 1 and .halo_bytes > 0' plan.json
