@@ -49,7 +49,7 @@ TEST(files_as_people_save_them_give_the_same_mesh) {
     for (int t = 0; t < SB_LENGTH(texts); t++) {
         sb_mesh *mesh = must_parse(texts[t]);
         assert_true(mesh->dim == 2 && mesh->n_cells == 2 && mesh->n_vertices == 6);
-        assert_near(sb_mesh_volume(mesh), 2, 1e-14);
+        assert_near(mesh->volume, 2, 1e-14);
         assert_int_equal(mesh->n_notices, t == 3);
         if (t == 3)
             assert_contains(mesh->notices[0], "skipped *NODE PRINT, *ELEMENT OUTPUT");

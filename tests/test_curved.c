@@ -115,7 +115,7 @@ TEST(a_uniform_stretch_has_its_energy) {
         sb_vector_combine(space, SB_DOUBLE, 0.5, u, 0, force);
         const double log_j = dim * log(1.5);
         const double density = (dim * (1.5 * 1.5 - 1) - 2 * log_j) / 2 + 1.5 * log_j * log_j;
-        const double volume = sb_mesh_volume(problem->mesh);
+        const double volume = problem->mesh->volume;
         assert_near(volume, 3 * M_PI * (dim - 1), 2e-3 * volume);
         assert_near(sb_internal_force(space, force, u).energy, density * volume, 1e-11 * volume);
         sb_free_aligned(u);

@@ -1,5 +1,6 @@
 // formulation = mixed
 #include "kernels/reference.h"
+#include "solver/mesh/shape.h"
 #include "solver/operator/mixed.h"
 #include "tests/derivatives.h"
 #include "tests/sample_laws.h"
@@ -114,6 +115,7 @@ static sb_solution shear(double nu, int refine, sb_settings settings, double len
     for (sb_index v = 0; v < problem->mesh->n_vertices; v++)
         for (int a = 0; a < 2; a++)
             problem->mesh->vertices[v].x[a] *= length;
+    sb_mesh_measure(problem->mesh);
     sb_solution solution = solve(problem, settings, (sb_observer){0});
     assert_true(solution.converged);
     const sb_solution kept = {

@@ -2,6 +2,7 @@
 #include <float.h>
 
 #include "base/text.h"
+#include "solver/mesh/shape.h"
 #include "tests/support.h"
 
 TEST(no_thread_computes_with_subnormal_numbers) {
@@ -33,6 +34,7 @@ static sb_solution solve_box(int dim, sb_variant variant, double length, double 
     for (sb_index v = 0; v < problem->mesh->n_vertices; v++)
         for (int a = 0; a < dim; a++)
             problem->mesh->vertices[v].x[a] *= length;
+    sb_mesh_measure(problem->mesh);
     sb_settings settings = sb_settings_default(SB_SOLVER_GMG);
     settings.variant = variant;
     sb_solution solution = solve(problem, settings, (sb_observer){0});

@@ -37,7 +37,7 @@ TEST(positions_select_cells_faces_lines_and_points) {
                                              "[boundary skin]\nx = 5 to 6\ntraction = 1, 0, 0\n"
                                              "[boundary knife]\nx = 3\nz = 0\ndisplacement = free, free, 0\n"
                                              "[boundary pin]\nx = 4\ny = 1\nz = 0.5\ndisplacement = 0, free, free\n");
-    assert_near(sb_mesh_volume(problem->mesh), 12, 1e-12);
+    assert_near(problem->mesh->volume, 12, 1e-12);
     int in_nose = 0;
     for (sb_index c = 0; c < problem->mesh->n_cells; c++)
         in_nose += problem->cell_material[c];
@@ -75,7 +75,7 @@ TEST(copies_of_a_body_are_joined) {
         const int shared = i == 0 ? 7 : one->n_vertices / 5; // the vertices of one side
         assert_int_equal(three->n_cells, 3 * one->n_cells);
         assert_int_equal(three->n_vertices, 3 * one->n_vertices - 2 * shared);
-        assert_near(sb_mesh_volume(three) / sb_mesh_volume(one), 3, 1e-12);
+        assert_near(three->volume / one->volume, 3, 1e-12);
         sb_mesh_destroy(one);
         sb_mesh_destroy(three);
     }

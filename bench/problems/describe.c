@@ -61,7 +61,7 @@ static void list_mesh(const sb_mesh *mesh, const sb_extent *extent) {
     sb_say("; cells: %d %s", mesh->n_cells, mesh->dim == 2 ? "quadrilaterals" : "hexahedra");
     if (curved > 0)
         sb_say(", %d of them curved, of order %d", curved, mesh->order);
-    sb_say("\n; %s: %.12g\n; extent:", mesh->dim == 2 ? "area" : "volume", sb_mesh_volume(mesh));
+    sb_say("\n; %s: %.12g\n; extent:", mesh->dim == 2 ? "area" : "volume", mesh->volume);
     for (int a = 0; a < mesh->dim; a++)
         sb_say("%s %c = %.9g to %.9g", a ? "," : "", "xyz"[a], extent -> low[a], extent -> high[a]);
     sb_say("\n; groups:%s\n", mesh->input.n_groups ? "" : " none");

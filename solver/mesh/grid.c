@@ -16,8 +16,13 @@ bool sb_grid_is_representable(const sb_grid *grid) {
     return grid->refine <= 26 && log2(grid->mesh->n_cells) + grid->mesh->dim * key_bits(grid) < 62;
 }
 
+// Whether every coarse cell is divided alike. Counts then need no walk through the mesh.
+static bool is_uniform(const sb_grid *grid) {
+    return !grid->coarsen || grid->refine == 0;
+}
+
 double sb_grid_cells(const sb_grid *grid) {
-    if (!grid->coarsen)
+    if (is_uniform(grid))
         return ldexp(grid->mesh->n_cells, grid->mesh->dim * grid->refine);
     double cells = 0;
     for (sb_index c = 0; c < grid->mesh->n_cells; c++) {
@@ -33,7 +38,7 @@ double sb_grid_cells(const sb_grid *grid) {
 double sb_grid_nodes(const sb_grid *grid) {
     const sb_mesh *mesh = grid->mesh;
     double nodes = 0;
-    if (!grid->coarsen) {
+    if (is_uniform(grid)) {
         for (int d = mesh->dim; d >= 0; d--)
             nodes = nodes * (ldexp(grid->degree, grid->refine) - 1) + (double)mesh->n_entities[d];
         return nodes;

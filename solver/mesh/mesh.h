@@ -40,7 +40,7 @@ typedef struct {
     int circle; // 1 + the index of the circle that it lies on, or 0
 } sb_vertex;
 
-// A cylinder along z. An edge between two of its vertices is an arc.
+// A cylinder along z. Refinement makes an arc of an edge between two vertices that lie on it.
 typedef struct {
     double centre[2];
 } sb_circle;
@@ -48,11 +48,11 @@ typedef struct {
 typedef struct {
     sb_index vertices[8];
     sb_count number;   // in the input, for messages
-    sb_index sheet[3]; // of its edges along each axis; the edges of a sheet can only be subdivided together
+    sb_index sheet[3]; // of its edges along each axis. A sheet is a layer of parallel edges, which are split together.
     sb_index lattice;  // where its nodes begin in sb_mesh.lattices, if its order is above 1
     uint32_t at_home;  // a bit for each entity whose home it is
     uint8_t order;
-    bool curved; // its nodes are not where its corners alone would put them
+    bool curved; // some of its nodes lie off the straight cell between its corners
 } sb_coarse_cell;
 
 // A cell, face, edge or vertex of the input.
@@ -69,8 +69,8 @@ typedef struct {
     char *name;       // may be NULL
     long number;      // -1 in a format without numbers
     int dim;          // in a group of faces, a cell stands for those of its faces that are on the body's surface
-    bool is_node_set; // its members are vertices, not elements, and it has each entity of which it has every node
-    int precedence;   // of groups with one name, the highest is meant
+    bool is_node_set; // its members are vertices, and it stands for each entity whose nodes are all members
+    int precedence;   // a name that several groups share means the one with the highest
     char *flaw;       // why it cannot be used, or NULL
     sb_index n_members, *members;
 } sb_group;
@@ -86,6 +86,11 @@ typedef struct {
     int n_instances;
     char **instances; // the names of an assembly's instances; see sb_mesh_label
 } sb_mesh_input;
+
+// A box along the axes.
+typedef struct {
+    double low[3], high[3];
+} sb_extent;
 
 typedef struct {
     int dim;
@@ -107,6 +112,11 @@ typedef struct {
     int order;              // the highest of its curved cells, or 1
     sb_count n_entities[4]; // of each dimension
 
+    // From sb_mesh_measure, so that no solve has to walk the whole mesh on every rank:
+    sb_extent extent; // of the cells' nodes
+    double volume;
+    double aspect; // the root mean square of the cells' longest side over their shortest
+
     bool borrows_arrays; // its vertices, lattices, cells and homes are not its own to free
 } sb_mesh;
 
@@ -121,7 +131,7 @@ sb_index sb_mesh_add_element(sb_mesh *mesh, int dim, int group, const sb_index *
 sb_index sb_mesh_add_lattice(sb_mesh *mesh, int dim, int order, const sb_index *nodes, sb_count number);
 void sb_mesh_add_member(sb_mesh *mesh, int group, sb_index member);
 
-// Whether another element of any order would overflow an index. Readers ask before they add one.
+// Whether one more element could overflow an index. Readers ask this before they add an element.
 static inline bool sb_mesh_is_full(const sb_mesh *mesh) {
     return SB_MAX(mesh->n_lattice_nodes, mesh->input.n_elements) > SB_INDEX_MAX - SB_MAX_LATTICE;
 }

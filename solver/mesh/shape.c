@@ -97,7 +97,7 @@ double sb_shape_shortest_edge(const sb_shape *shape) {
 }
 
 // The determinant has degree dim * order - 1 along each axis, which this Gauss rule integrates exactly.
-double sb_mesh_volume(const sb_mesh *mesh) {
+static double volume_of(const sb_mesh *mesh) {
     sb_basis rule;
     sb_basis_init(&rule, SB_MAX((mesh->dim * mesh->order - 1) / 2, 1));
     double volume = 0;
@@ -113,7 +113,7 @@ double sb_mesh_volume(const sb_mesh *mesh) {
     return volume;
 }
 
-sb_extent sb_mesh_extent(const sb_mesh *mesh) {
+static sb_extent extent_of(const sb_mesh *mesh) {
     const int dim = mesh->dim;
     sb_extent extent = {0};
     for (int a = 0; a < dim; a++) {
@@ -130,6 +130,31 @@ sb_extent sb_mesh_extent(const sb_mesh *mesh) {
             }
     }
     return extent;
+}
+
+// A cell's side along an axis is the mean of its parallel edges.
+static double aspect_of(const sb_mesh *mesh) {
+    double squares = 0;
+    SB_EACH (const sb_coarse_cell, cell, mesh->cells, mesh->n_cells) {
+        double shortest = INFINITY;
+        double longest = 0;
+        for (int a = 0; a < mesh->dim; a++) {
+            double sum = 0;
+            for (int v = 0; v < 1 << mesh->dim; v++)
+                sum += distance(mesh->dim, mesh->vertices[cell->vertices[v]].x,
+                                mesh->vertices[cell->vertices[v ^ 1 << a]].x);
+            shortest = fmin(shortest, sum);
+            longest = fmax(longest, sum);
+        }
+        squares += pow(longest / shortest, 2);
+    }
+    return sqrt(squares / mesh->n_cells);
+}
+
+void sb_mesh_measure(sb_mesh *mesh) {
+    mesh->extent = extent_of(mesh);
+    mesh->volume = volume_of(mesh);
+    mesh->aspect = aspect_of(mesh);
 }
 
 // Where a serendipity cell has its node with these indices: the sum over the axes of the blend of the edges along

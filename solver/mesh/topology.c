@@ -230,6 +230,7 @@ bool sb_mesh_finish(sb_mesh *mesh, sb_error *error) {
     const bool ok = connect(mesh, &entities, error);
     if (ok) {
         find_sheets(mesh);
+        sb_mesh_measure(mesh);
         SB_EACH (sb_element, e, mesh->input.elements, mesh->input.n_elements)
             e->entity = sb_map_find(&entities, set_key(e->vertices, 1 << e->dim));
     }

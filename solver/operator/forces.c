@@ -191,7 +191,7 @@ void sb_sum_by_boundary(const sb_space *space, const double *force, double (*sum
 // the centre is. Refinement does not change the volume of curved cells.
 double sb_volume(const sb_space *space) {
     if (space->cells.jacobians)
-        return sb_mesh_volume(space->problem->mesh);
+        return space->problem->mesh->volume;
     const int dim = space->dim;
     const int points = dim == 2 ? 1 : 8;
     sb_partial_sums *partial = sb_partial_sums_create(space);

@@ -110,8 +110,8 @@ static bool read_rotation(const sb_keys *keys, sb_rotation *rotation) {
         return false;
     if (!rotation->given && (rotation->has_axis || rotation->centre_components))
         return SB_KEYS_FAIL(keys, keys->section->line, "axis and centre need a rotation, in degrees");
-    if (fabs(rotation->degrees) > SB_MAX_DEGREES)
-        return SB_KEYS_FAIL(keys, line_of(keys, "rotation"), "a rotation may be %d degrees at most", SB_MAX_DEGREES);
+    if (fabs(rotation->degrees) > SB_MAX_ROTATION)
+        return SB_KEYS_FAIL(keys, line_of(keys, "rotation"), "a rotation may be %d degrees at most", SB_MAX_ROTATION);
     const double length = hypot(hypot(rotation->axis[0], rotation->axis[1]), rotation->axis[2]);
     if (axis_components != 3 || !isnormal(length))
         return SB_KEYS_FAIL(keys, line_of(keys, "axis"), "axis must be a direction of 3 components, such as 0, 0, 1");

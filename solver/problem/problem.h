@@ -7,11 +7,12 @@
 #include "solver/mesh/readers/builtin.h"
 #include "solver/problem/selection.h"
 
-enum { SB_MAX_BOUNDARIES = 255, SB_MAX_REFINE = 26, SB_MAX_STEPS = 100000, SB_MAX_DEGREES = 36000 };
+enum { SB_MAX_BOUNDARIES = 255, SB_MAX_REFINE = 26, SB_MAX_STEPS = 100000 };
+enum { SB_MAX_ROTATION = 36000 }; // in degrees
 
 typedef enum { SB_FORMULATION_DISPLACEMENT, SB_FORMULATION_MIXED } sb_formulation;
 
-// Right-handed, about a line through the centre.
+// A right-handed rotation about the axis through the centre.
 typedef struct {
     bool given, has_axis;
     double degrees;
@@ -35,7 +36,7 @@ typedef struct {
 } sb_boundary;
 
 typedef struct {
-    char *group; // only a label, if there is a selection; with neither, it has all cells that no other section claims
+    char *group; // only a label if there is a selection. Without either, the region has all unclaimed cells.
     sb_ranges selection;
     int line;
     sb_material material;
@@ -59,7 +60,7 @@ typedef struct {
     bool names_formulation;
     int n_regions, n_boundaries, n_probes;
     sb_region *regions;
-    sb_material *materials; // [region]: copies of theirs, side by side for the kernels
+    sb_material *materials; // [region]: copies of the regions' materials, in one array for the kernels
     sb_boundary *boundaries;
     sb_probe *probes;
     int body_force_components, body_force_line;
@@ -94,7 +95,7 @@ static inline bool sb_problem_can_be_lengthened(const sb_problem *problem) {
 
 bool sb_problem_has_pressure(const sb_problem *problem);
 
-// In degrees, at full load, whatever its sense.
+// The largest angle by which any boundary turns at full load, in degrees.
 double sb_problem_largest_rotation(const sb_problem *problem);
 
 static inline bool sb_boundary_is_loaded(const sb_boundary *boundary) {
