@@ -29,7 +29,16 @@ sb_team sb_team_create_with_threads(MPI_Comm comm, int threads) {
     return team;
 }
 
+bool sb_mpi_is_running(void) {
+    int started, stopped;
+    MPI_Initialized(&started);
+    MPI_Finalized(&stopped);
+    return started && !stopped;
+}
+
 void sb_team_destroy(sb_team *team) {
+    if (!sb_mpi_is_running())
+        return;
     MPI_Comm_free(&team->node);
     MPI_Comm_free(&team->comm);
 }

@@ -22,6 +22,9 @@ sb_team sb_team_create(MPI_Comm comm);
 sb_team sb_team_create_with_threads(MPI_Comm comm, int threads);
 void sb_team_destroy(sb_team *team);
 
+// Whatever frees an object of MPI's asks this first, since a library's caller may destroy a handle after MPI_Finalize.
+bool sb_mpi_is_running(void);
+
 // A parallel loop over the shares t of a team's threads. Thread t takes share t, so data stays with the core that first
 // touched it. If OpenMP grants fewer threads later on, some take several shares, and the result is the same.
 #define SB_PRAGMA(text) _Pragma(#text)
@@ -29,8 +32,8 @@ void sb_team_destroy(sb_team *team);
 #define SB_EACH_THREAD(t, team)                                                                                        \
     SB_PRAGMA(omp parallel for num_threads((team)->threads) schedule(static, 1))                                       \
     for (int t = 0; t < (team)->threads; t++)
-// The same within a parallel region that is open already. A thread gets the same shares in each such loop, and does not
-// wait for the others at its end.
+// The same loop, within a parallel region that is already open. A thread gets the same shares in each such loop, and
+// does not wait for the others at its end.
 #define SB_EACH_SHARE(t, team) SB_PRAGMA(omp for schedule(static, 1) nowait) for (int t = 0; t < (team)->threads; t++)
 // NOLINTEND(bugprone-macro-parentheses)
 
@@ -48,7 +51,7 @@ void sb_team_broadcast(const sb_team *team, void *data, size_t bytes); // from r
 // Whether all ranks are `ok`. If not, all get the error of the lowest rank that is not.
 bool sb_team_agree(const sb_team *team, bool ok, sb_error *error);
 
-// Whether each rank can take its `bytes` more, beside those of the others on its node.
+// Whether each rank can allocate `bytes` more, while the other ranks of its node allocate theirs.
 bool sb_team_has_room(const sb_team *team, double bytes, sb_error *error);
 
 // The `bytes` of every rank, or of every rank of this node, in rank order and followed by a NUL. The caller frees them.

@@ -104,9 +104,10 @@ $(B)/shipped_problems.h: $(sort $(wildcard bench/problems/*.ini))
 	@mkdir -p $(@D)
 	@for file in $^; do echo "{\"$$(basename $$file .ini)\","; sed 's/["\\]/\\&/g; s/.*/"&\\n"/' $$file; echo '},'; done > $@
 
-# This object must run on any CPU, to tell whether the others can.
-$(B)/bench/suite/cpu_check.o: private ALL_CFLAGS := -std=gnu11 -O1 $(WARNINGS) $(DEFINES) -I.
-$(B)/bench/suite/cpu_check.o: $(B)/target_macros.h
+# These objects must run on any CPU, to tell whether the others can.
+PLAIN_OBJECTS := $(B)/bench/suite/cpu_check.o $(B)/solver/library/entry.o
+$(PLAIN_OBJECTS): private ALL_CFLAGS := -std=gnu11 -O1 -fPIC $(WARNINGS) $(DEFINES) $(INCLUDES)
+$(PLAIN_OBJECTS): $(B)/target_macros.h
 $(B)/target_macros.h: $(B)/flags
 	@scripts/target_macros.sh $(CC) $(TUNING) > $@
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Usage: target_macros.sh COMPILER FLAGS...
-# Prints a header with the macros by which the compiler tells what CPU it compiles for, for bench/suite/cpu_check.c.
+# Prints a header with the macros by which the compiler tells what CPU it compiles for, for base/cpu_features.h.
 set -euo pipefail
 export LC_ALL=C
 

@@ -4,11 +4,10 @@
 #include <petscsys.h>
 
 #include "base/subnormals.h"
-#include "base/version.h"
 #include "solver/linear/petsc_matrix.h"
 
-static sb_error last_error;
 static _Thread_local fenv_t callers_mode;
+static const sb_team *calling_team; // during a call
 
 // PETSc is one for the whole process, so this is too.
 static struct {
@@ -17,12 +16,10 @@ static struct {
     MPI_Comm callers_comm;
 } petsc;
 
-const char *strainbench_error_message(void) {
-    return last_error.message;
-}
-
-const char *strainbench_version(void) {
-    return SB_VERSION;
+// A rank that merely exits leaves the others waiting, under launchers that do not watch for it.
+static void abort_calling_team(int status) {
+    if (calling_team && sb_mpi_is_running())
+        MPI_Abort(calling_team->comm, status);
 }
 
 static void set_own_mode(void) {
@@ -38,6 +35,8 @@ sb_call sb_call_begin(const sb_team *team) {
         .own_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0),
         .guards_petsc = PetscInitializeCalled && !petsc.ours,
     };
+    calling_team = team;
+    sb_abort_set_handler(abort_calling_team);
     call.callers_locale = uselocale(call.own_locale);
 #pragma omp parallel num_threads(call.threads)
     {
@@ -58,9 +57,8 @@ strainbench_status sb_call_end(sb_call *call, strainbench_status status) {
     fesetenv(&callers_mode); // after the region too, as above
     uselocale(call->callers_locale);
     freelocale(call->own_locale);
-    if (status != STRAINBENCH_OK)
-        last_error = call->error;
-    return status;
+    calling_team = NULL;
+    return status == STRAINBENCH_OK ? status : sb_library_fail(status, call->error.message);
 }
 
 strainbench_status sb_call_end_checked(sb_call *call, bool ok) {
@@ -68,8 +66,16 @@ strainbench_status sb_call_end_checked(sb_call *call, bool ok) {
 }
 
 strainbench_status sb_call_refuse(const char *message) {
-    sb_error_set(&last_error, "%s", message);
-    return STRAINBENCH_BAD_INPUT;
+    return sb_library_fail(STRAINBENCH_BAD_INPUT, message);
+}
+
+bool sb_call_accepts(const void *handle, const char *kind) {
+    if (handle && sb_mpi_is_running())
+        return true;
+    sb_error error;
+    sb_error_set(&error, handle ? "MPI has been finalized, so the %s can only be destroyed" : "the %s is NULL", kind);
+    sb_call_refuse(error.message);
+    return false;
 }
 
 void sb_petsc_borrow(void) {
@@ -80,7 +86,7 @@ void sb_petsc_borrow(void) {
 }
 
 void sb_petsc_give_back(void) {
-    if (--petsc.solvers > 0 || !petsc.ours)
+    if (--petsc.solvers > 0 || !petsc.ours || !sb_mpi_is_running())
         return;
     sb_petsc_stop_alone(petsc.callers_comm);
     petsc.ours = false;

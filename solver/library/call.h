@@ -5,7 +5,7 @@
 #include <locale.h>
 
 #include "base/team.h"
-#include "solver/library/strainbench.h"
+#include "solver/library/entry.h"
 
 typedef struct {
     int threads;
@@ -24,6 +24,10 @@ strainbench_status sb_call_end_checked(sb_call *call, bool ok);
 
 // Outside a call: keeps that message, and returns STRAINBENCH_BAD_INPUT.
 strainbench_status sb_call_refuse(const char *message);
+
+// Outside a call: whether the handle is not NULL and MPI still runs. If not, keeps the message. `kind` names the
+// handle.
+bool sb_call_accepts(const void *handle, const char *kind);
 
 // PETSc runs from the first solver's creation to the last one's end, unless it is the caller's.
 void sb_petsc_borrow(void);

@@ -5,8 +5,6 @@
 #include "solver/operator/forces.h"
 #include "solver/space/vector.h"
 
-static const char NO_SOLVER[] = "the solver is NULL";
-
 void sb_newton_parts_destroy(sb_newton_parts *parts) {
     if (!parts)
         return;
@@ -83,8 +81,8 @@ static strainbench_status evaluate(sb_newton_parts *parts, double load, sb_error
 }
 
 strainbench_status strainbench_residual(strainbench_solver *solver, double load, const double *u, double *r) {
-    if (!solver)
-        return sb_call_refuse(NO_SOLVER);
+    if (!sb_call_accepts(solver, "solver"))
+        return STRAINBENCH_BAD_INPUT;
     const sb_space *space = solver->space;
     sb_call call = sb_call_begin(space->team);
     sb_newton_parts *parts = take_in(solver, u, r, &call);
@@ -101,8 +99,8 @@ strainbench_status strainbench_residual(strainbench_solver *solver, double load,
 }
 
 strainbench_status strainbench_linearize(strainbench_solver *solver, double load, const double *u) {
-    if (!solver)
-        return sb_call_refuse(NO_SOLVER);
+    if (!sb_call_accepts(solver, "solver"))
+        return STRAINBENCH_BAD_INPUT;
     sb_call call = sb_call_begin(solver->space->team);
     sb_newton_parts *parts = take_in(solver, u, u, &call);
     if (!parts || !sb_library_check_load(solver, load, &call))
@@ -133,8 +131,8 @@ static sb_operator *tangent(const strainbench_solver *solver, sb_newton_parts *p
 }
 
 strainbench_status strainbench_apply_tangent(strainbench_solver *solver, const double *x, double *y) {
-    if (!solver)
-        return sb_call_refuse(NO_SOLVER);
+    if (!sb_call_accepts(solver, "solver"))
+        return STRAINBENCH_BAD_INPUT;
     const sb_space *space = solver->space;
     sb_call call = sb_call_begin(space->team);
     sb_newton_parts *parts = take_in(solver, x, y, &call);
@@ -178,8 +176,8 @@ static void precondition(const strainbench_solver *solver, sb_newton_parts *part
 }
 
 strainbench_status strainbench_apply_vcycle(strainbench_solver *solver, const double *r, double *z) {
-    if (!solver)
-        return sb_call_refuse(NO_SOLVER);
+    if (!sb_call_accepts(solver, "solver"))
+        return STRAINBENCH_BAD_INPUT;
     const sb_space *space = solver->space;
     sb_call call = sb_call_begin(space->team);
     sb_newton_parts *parts = take_in(solver, r, z, &call);

@@ -9,18 +9,6 @@
 #include "solver/problem/file.h"
 #include "solver/problem/load.h"
 
-static const char *check_communicator(MPI_Comm comm) {
-    int started, stopped, is_inter;
-    MPI_Initialized(&started);
-    MPI_Finalized(&stopped);
-    if (!started || stopped)
-        return "MPI is not running: call MPI_Init first";
-    if (comm == MPI_COMM_NULL)
-        return "the communicator is MPI_COMM_NULL";
-    MPI_Comm_test_inter(comm, &is_inter);
-    return is_inter ? "the communicator is an intercommunicator" : NULL;
-}
-
 // Rank 0's text on all ranks. The caller frees it.
 static char *share_text(const sb_team *team, const char *text) {
     return sb_team_gather(team, text, team->rank == 0 ? strlen(text) : 0, NULL);
@@ -54,13 +42,8 @@ static sb_problem *load(const sb_team *team, const char *argument, bool is_path,
     return problem;
 }
 
-static strainbench_status create(MPI_Comm comm, const char *argument, bool is_path, strainbench_problem **result) {
-    if (!result)
-        return sb_call_refuse("the place for the problem is NULL");
-    *result = NULL;
-    const char *complaint = check_communicator(comm);
-    if (complaint)
-        return sb_call_refuse(complaint);
+strainbench_status sb_library_create_problem(MPI_Comm comm, const char *argument, bool is_path,
+                                             strainbench_problem **result) {
     strainbench_problem *handle = sb_alloc(1, sizeof *handle);
     handle->team = sb_team_create(comm);
     handle->references = 1;
@@ -71,14 +54,6 @@ static strainbench_status create(MPI_Comm comm, const char *argument, bool is_pa
     else
         strainbench_problem_destroy(handle);
     return sb_call_end_checked(&call, *result);
-}
-
-strainbench_status strainbench_problem_from_file(MPI_Comm comm, const char *path, strainbench_problem **problem) {
-    return create(comm, path, true, problem);
-}
-
-strainbench_status strainbench_problem_from_string(MPI_Comm comm, const char *text, strainbench_problem **problem) {
-    return create(comm, text, false, problem);
 }
 
 void strainbench_problem_destroy(strainbench_problem *problem) {
@@ -124,8 +99,8 @@ static int find_row(const char *name, const char *value, sb_error *error) {
 }
 
 strainbench_status strainbench_problem_set(strainbench_problem *problem, const char *name, const char *value) {
-    if (!problem)
-        return sb_call_refuse("the problem is NULL");
+    if (!sb_call_accepts(problem, "problem"))
+        return STRAINBENCH_BAD_INPUT;
     sb_call call = sb_call_begin(&problem->team);
     int row = find_row(name, value, &call.error);
     const bool ok = sb_team_agree(&problem->team, row >= 0, &call.error) && row >= 0;

@@ -8,8 +8,6 @@
 #include "solver/plan.h"
 #include "solver/space/vector.h"
 
-static const char NO_SOLVER[] = "the solver is NULL";
-
 static bool set_up(strainbench_solver *solver, sb_error *error) {
     const sb_team *team = &solver->parent->team;
     const sb_problem *problem = solver->problem;
@@ -39,8 +37,8 @@ strainbench_status strainbench_solver_create(strainbench_problem *problem, strai
     if (!solver)
         return sb_call_refuse("the place for the solver is NULL");
     *solver = NULL;
-    if (!problem)
-        return sb_call_refuse("the problem is NULL");
+    if (!sb_call_accepts(problem, "problem"))
+        return STRAINBENCH_BAD_INPUT;
     sb_call call = sb_call_begin(&problem->team);
     strainbench_solver *made = sb_alloc(1, sizeof *made);
     made->parent = problem;
@@ -91,8 +89,8 @@ static strainbench_status advance(strainbench_solver *solver, double load, sb_er
 }
 
 strainbench_status strainbench_step(strainbench_solver *solver, double load) {
-    if (!solver)
-        return sb_call_refuse(NO_SOLVER);
+    if (!sb_call_accepts(solver, "solver"))
+        return STRAINBENCH_BAD_INPUT;
     sb_call call = sb_call_begin(solver->space->team);
     if (!sb_library_check_load(solver, load, &call))
         return sb_call_end(&call, STRAINBENCH_BAD_INPUT);
@@ -100,8 +98,8 @@ strainbench_status strainbench_step(strainbench_solver *solver, double load) {
 }
 
 strainbench_status strainbench_solve(strainbench_solver *solver) {
-    if (!solver)
-        return sb_call_refuse(NO_SOLVER);
+    if (!sb_call_accepts(solver, "solver"))
+        return STRAINBENCH_BAD_INPUT;
     sb_call call = sb_call_begin(solver->space->team);
     const int steps = sb_load_steps(solver->problem, &solver->settings);
     strainbench_status status = STRAINBENCH_OK;
@@ -133,13 +131,13 @@ bool sb_library_check_load(const strainbench_solver *solver, double load, sb_cal
     sb_team_max_each(solver->space->team, extremes, 2);
     if (extremes[0] != -extremes[1])
         return SB_FAIL(&call->error, "the load must be one finite number on all ranks");
-    return fabs(load) * sb_problem_largest_rotation(solver->problem) <= SB_MAX_DEGREES ||
-           SB_FAIL(&call->error, "a load of %g would turn a boundary by more than %d degrees", load, SB_MAX_DEGREES);
+    return fabs(load) * sb_problem_largest_rotation(solver->problem) <= SB_MAX_ROTATION ||
+           SB_FAIL(&call->error, "a load of %g would turn a boundary by more than %d degrees", load, SB_MAX_ROTATION);
 }
 
 strainbench_status strainbench_positions(strainbench_solver *solver, double *x) {
-    if (!solver)
-        return sb_call_refuse(NO_SOLVER);
+    if (!sb_call_accepts(solver, "solver"))
+        return STRAINBENCH_BAD_INPUT;
     sb_call call = sb_call_begin(solver->space->team);
     const bool ok = sb_library_check_vector(solver, x, &call);
     if (ok) {
@@ -151,8 +149,8 @@ strainbench_status strainbench_positions(strainbench_solver *solver, double *x) 
 }
 
 strainbench_status strainbench_displacement(strainbench_solver *solver, double *u) {
-    if (!solver)
-        return sb_call_refuse(NO_SOLVER);
+    if (!sb_call_accepts(solver, "solver"))
+        return STRAINBENCH_BAD_INPUT;
     sb_call call = sb_call_begin(solver->space->team);
     const bool ok = sb_library_check_vector(solver, u, &call);
     if (ok)
@@ -184,8 +182,8 @@ static int find_section(const strainbench_solver *solver, const char *kind,
 }
 
 strainbench_status strainbench_probe(strainbench_solver *solver, const char *name, double displacement[3]) {
-    if (!solver)
-        return sb_call_refuse(NO_SOLVER);
+    if (!sb_call_accepts(solver, "solver"))
+        return STRAINBENCH_BAD_INPUT;
     sb_call call = sb_call_begin(solver->space->team);
     const int p = find_section(solver, "probe", probe_name, name, &call.error);
     const bool ok = p >= 0 && check_result(solver, displacement, &call);
@@ -205,8 +203,8 @@ static double evaluate_forces(strainbench_solver *solver, int boundary, double *
 }
 
 strainbench_status strainbench_reaction(strainbench_solver *solver, const char *name, double force[3]) {
-    if (!solver)
-        return sb_call_refuse(NO_SOLVER);
+    if (!sb_call_accepts(solver, "solver"))
+        return STRAINBENCH_BAD_INPUT;
     sb_call call = sb_call_begin(solver->space->team);
     const int b = find_section(solver, "boundary", boundary_name, name, &call.error);
     const bool ok = b >= 0 && check_result(solver, force, &call);
@@ -216,8 +214,8 @@ strainbench_status strainbench_reaction(strainbench_solver *solver, const char *
 }
 
 strainbench_status strainbench_strain_energy(strainbench_solver *solver, double *energy) {
-    if (!solver)
-        return sb_call_refuse(NO_SOLVER);
+    if (!sb_call_accepts(solver, "solver"))
+        return STRAINBENCH_BAD_INPUT;
     sb_call call = sb_call_begin(solver->space->team);
     const bool ok = check_result(solver, energy, &call) && energy;
     if (ok)

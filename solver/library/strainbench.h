@@ -4,14 +4,15 @@
 //
 // MPI must be running. A function that returns a status is collective over the problem's communicator, takes the same
 // arguments on all its ranks but for their arrays, and gives all of them the same status and message. The functions
-// that destroy are collective too. Only one thread of a process may be in the library at a time.
+// that destroy are collective too. After MPI_Finalize they free what they can, and all others refuse. Only one thread
+// of a process may be in the library at a time.
 //
 // The library prints nothing, and leaves MPI, OpenMP's settings, the threads' binding, the locale and the
 // floating-point mode as it finds them. A program that uses PETSc itself starts it before its first solver, and stops
 // it after its last. Otherwise PETSc runs only while a solver exists.
 //
 // One kind of error is not returned: if an allocation fails or PETSc reports an internal error, that rank prints one
-// line and ends the program with status 2, since it cannot tell the others in the middle of a collective.
+// line and calls MPI_Abort with status 2, since it cannot tell the others in the middle of a collective.
 #ifndef STRAINBENCH_H
 #define STRAINBENCH_H
 
@@ -38,7 +39,8 @@ const char *strainbench_version(void);
 typedef struct strainbench_problem strainbench_problem;
 
 // Only rank 0's path or text is read. A text names its mesh file from the working folder. The problem's solvers use as
-// many threads as OpenMP grants during this call. After an error *problem is NULL.
+// many threads as OpenMP grants during this call. A CPU that lacks the build's instructions is refused. After an error
+// *problem is NULL.
 strainbench_status strainbench_problem_from_file(MPI_Comm comm, const char *path, strainbench_problem **problem);
 strainbench_status strainbench_problem_from_string(MPI_Comm comm, const char *text, strainbench_problem **problem);
 

@@ -82,10 +82,10 @@ void sb_algebraic_destroy(sb_algebraic *algebraic) {
     if (!algebraic)
         return;
     sb_factorization_destroy(algebraic->factorization);
-    SB_PETSC(PCDestroy(&algebraic->pc));
-    SB_PETSC(MatDestroy(&algebraic->mat));
-    SB_PETSC(VecDestroy(&algebraic->r));
-    SB_PETSC(VecDestroy(&algebraic->z));
+    SB_PETSC_FREE(PCDestroy(&algebraic->pc));
+    SB_PETSC_FREE(MatDestroy(&algebraic->mat));
+    SB_PETSC_FREE(VecDestroy(&algebraic->r));
+    SB_PETSC_FREE(VecDestroy(&algebraic->z));
     free(algebraic);
 }
 

@@ -135,15 +135,15 @@ sb_factorization *sb_factorization_create(const sb_matrix *matrix, bool may_be_i
 void sb_factorization_destroy(sb_factorization *f) {
     if (!f)
         return;
-    SB_PETSC(MatDestroy(&f->factor));
+    SB_PETSC_FREE(MatDestroy(&f->factor));
     if (f->gather)
-        SB_PETSC(MatDestroy(&f->operand));
-    SB_PETSC(MatDestroy(&f->mat));
-    SB_PETSC(VecScatterDestroy(&f->gather));
-    SB_PETSC(VecDestroy(&f->all_r));
-    SB_PETSC(VecDestroy(&f->all_x));
-    SB_PETSC(VecDestroy(&f->r));
-    SB_PETSC(VecDestroy(&f->x));
+        SB_PETSC_FREE(MatDestroy(&f->operand));
+    SB_PETSC_FREE(MatDestroy(&f->mat));
+    SB_PETSC_FREE(VecScatterDestroy(&f->gather));
+    SB_PETSC_FREE(VecDestroy(&f->all_r));
+    SB_PETSC_FREE(VecDestroy(&f->all_x));
+    SB_PETSC_FREE(VecDestroy(&f->r));
+    SB_PETSC_FREE(VecDestroy(&f->x));
     free(f);
 }
 

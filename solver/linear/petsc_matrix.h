@@ -18,6 +18,9 @@ void sb_petsc_stop_alone(MPI_Comm before);
 #define SB_PETSC(call) sb_petsc_check(call, #call)
 void sb_petsc_check(PetscErrorCode code, const char *call);
 
+// For a call that destroys an object. Once the library's caller has stopped PETSc or MPI, the object must stay.
+#define SB_PETSC_FREE(call) (PetscInitializeCalled && sb_mpi_is_running() ? SB_PETSC(call) : (void)0)
+
 // Collective. `type` is MATAIJ or MATBAIJ.
 Mat sb_petsc_matrix_create(const sb_matrix *matrix, MatType type);
 void sb_petsc_matrix_fill(const sb_matrix *matrix, Mat mat);

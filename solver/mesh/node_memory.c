@@ -55,9 +55,9 @@ void sb_node_memory_publish(const sb_team *team, const sb_node_memory *memory) {
 }
 
 void sb_node_memory_destroy(sb_node_memory *memory) {
-    if (memory->is_shared)
-        MPI_Win_free(&memory->window);
-    else
+    if (!memory->is_shared)
         free(memory->data);
+    else if (sb_mpi_is_running())
+        MPI_Win_free(&memory->window);
     *memory = (sb_node_memory){0};
 }

@@ -42,3 +42,28 @@ test_the_library_leaves_its_host_as_it_found_it() {
     OMP_WAIT_POLICY=passive on_ranks 2 2 ./library_host prefix/share/strainbench/problems/cook-2d.ini 40 >stdout 2>stderr || { cat stdout stderr && false; }
     [[ $(wc -l <stdout) == 1 && ! -s stderr ]] || { cat stdout stderr && false; }
 }
+
+mishaps() {
+    install_library
+    compile cc "$root/tests/tools/library_mishaps.c" -D_GNU_SOURCE
+    cook=prefix/share/strainbench/problems/cook-2d.ini
+    export OMP_NUM_THREADS=1
+}
+
+test_the_library_outlives_mpi_and_aborts_through_it() {
+    mishaps
+    for mishap in late late-petsc; do
+        on_ranks 2 1 ./library_mishaps "$mishap" "$cook" >log
+        [[ $(grep -c 'MPI has been finalized' log) == 2 ]]
+    done
+    refused 'memory' ./library_mishaps starved prefix/share/strainbench/problems/holes-3d.ini
+    contains stdout MPI_Abort
+}
+
+test_the_library_refuses_a_cpu_without_the_builds_instructions() {
+    command -v qemu-x86_64 >/dev/null || skip 'there is no qemu-user'
+    grep -q ' __AVX2__=1' "$build/target_macros.h" || skip 'this build has no AVX2'
+    mishaps
+    exits_with 3 qemu-x86_64 -cpu Nehalem ./library_mishaps late "$cook"
+    contains stdout 'on rank 0, this CPU lacks instructions'
+}
