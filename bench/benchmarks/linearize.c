@@ -54,6 +54,20 @@ static void describe(void *context, json_t *counters) {
     sb_json_set_text(counters, "tangent", sb_variant_name(s->smoother->tangent->variant));
 }
 
+static double linearize_patch(const sb_patch *patch, sb_range cells, const void *context) {
+    (void)context;
+    patch->sample.tangent->linearize(&patch->cells, cells, patch->u, patch->cache);
+    return cells.end;
+}
+
+static sb_sample sample(void *context) {
+    const state *s = context;
+    sb_sample fill = sb_fixture_sample(s->fixture, linearize_patch);
+    fill.precision = s->smoother->tangent->precision;
+    fill.tangent = s->smoother->tangent->kernel;
+    return fill;
+}
+
 static void teardown(void *context) {
     state *s = context;
     sb_tangent_destroy(s->smoother->tangent);
@@ -70,5 +84,6 @@ const sb_family sb_family_linearize = {
     .call = call,
     .check = check,
     .describe = describe,
+    .sample = sample,
     .teardown = teardown,
 };

@@ -44,6 +44,19 @@ static void describe(void *context, json_t *counters) {
     sb_tally_describe(counters, ((const state *)context)->tally);
 }
 
+static double integrate_patch(const sb_patch *patch, sb_range cells, const void *context) {
+    (void)context;
+    sb_residual_kernel_find(patch->sample.dim, patch->sample.degree)(&patch->cells, cells, patch->u, patch->dst,
+                                                                     &(sb_strain_summary){0});
+    return cells.end;
+}
+
+static sb_sample sample(void *context) {
+    sb_sample forces = sb_fixture_sample(((const state *)context)->fixture, integrate_patch);
+    forces.has_halo = true;
+    return forces;
+}
+
 static void teardown(void *context) {
     state *s = context;
     sb_free_aligned(s->force);
@@ -60,5 +73,6 @@ const sb_family sb_family_residual = {
     .call = call,
     .check = check,
     .describe = describe,
+    .sample = sample,
     .teardown = teardown,
 };

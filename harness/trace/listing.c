@@ -51,7 +51,7 @@ static bool run_objdump(int file, const sb_instruction_set *set, char **output, 
     const int status = sb_process_run(command, NULL, output);
     free(path);
     if (status == 127)
-        return SB_FAIL(error, "%s is missing; on Debian: apt-get install binutils", set->objdump);
+        return SB_FAIL(error, "%s is missing: on Debian, apt-get install binutils", set->objdump);
     return status == 0 || SB_FAIL(error, "%s failed: %.*s", set->objdump, (int)strcspn(*output, "\n"), *output);
 }
 
@@ -82,7 +82,7 @@ bool sb_listing_create(const sb_visits *visits, const sb_instruction_set *set, s
               SB_FAIL(error, "cannot copy the code for %s: %s", set->objdump, strerror(errno));
     ok = ok && run_objdump(file, set, &listing->text, error);
     ok = ok && (pick_lines(listing, offsets, visits->count) ||
-                SB_FAIL(error, "%s does not know all of this CPU's instructions; a newer one may", set->objdump));
+                SB_FAIL(error, "%s does not know all of this CPU's instructions: a newer one may", set->objdump));
     if (file >= 0)
         close(file);
     free(offsets);

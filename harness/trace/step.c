@@ -153,7 +153,7 @@ static bool has_stopped(pid_t child) {
 
 static bool step_child(pid_t child, recording *r, sb_error *error) {
     if (!has_stopped(child))
-        return SB_FAIL(error, "this node forbids ptrace; see kernel.yama.ptrace_scope, or the container's profile");
+        return SB_FAIL(error, "this node forbids ptrace: see kernel.yama.ptrace_scope, or the container's profile");
     ptrace(PTRACE_SETOPTIONS, child, NULL, PTRACE_O_EXITKILL);
     bool ok = true;
     while (ok && record(r, next_address(child))) {

@@ -2,8 +2,6 @@
 
 #include <stdio.h>
 
-#include "roofline/model/limiter.h"
-
 const char *sb_share_name(sb_share share) {
     return (const char *const[]){"arithmetic", "other_instructions", "memory", "halo"}[share];
 }
@@ -77,7 +75,7 @@ sb_explanation sb_explain(sb_roofs roofs, const sb_record *record, double core_s
         (sb_ecm){.core = e.times.core, .data = sb_work_full_node_data_seconds(roofs, work), .halo = e.times.halo});
     if (isnan(e.full_node))
         e.full_node = sb_work_full_node_seconds(roofs, work, e.seconds);
-    e.beats_bound = noise * e.seconds < e.times.core || sb_work_bound(roofs, work, e.seconds).share > 1.005;
+    e.beats_bound = noise * e.seconds < e.times.core || sb_work_bound(roofs, work, e.seconds).share > SB_ABOVE_BOUND;
 
     const double dofs_per_core_second = e.dofs / work.cores / e.times.core;
     const json_t *rates = json_object_get(roofs.machine, "instruction_rates");

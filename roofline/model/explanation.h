@@ -36,6 +36,9 @@ typedef struct {
 // The record may be NULL. `core_seconds` is for a record without a time in the core of its own, and may be NaN.
 sb_explanation sb_explain(sb_roofs roofs, const sb_record *record, double core_seconds);
 
+// The cause within the largest of the shares.
+sb_limiter sb_limiter_of(const sb_explanation *e);
+
 // Among the units from `first` to `last`.
 sb_unit sb_explanation_busiest(const sb_explanation *e, sb_unit first, sb_unit last);
 

@@ -1,4 +1,5 @@
-#include "roofline/model/limiter.h"
+// Names what limits a kernel, in words that suggest a remedy.
+#include "roofline/model/explanation.h"
 
 static const sb_limiter ARITHMETIC = {.name = "arithmetic",
                                       .remedy = "Do fewer flops, or cache more and recompute less."};

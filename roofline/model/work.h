@@ -29,6 +29,8 @@ typedef struct {
     const char *limit; // "bandwidth" or "peak flops" if the work is near that bound, or else "neither"
 } sb_bound;
 
+#define SB_ABOVE_BOUND 1.005 // a share that prints as over 100%
+
 // The roofline's bound, for work that took `seconds`.
 sb_bound sb_work_bound(sb_roofs roofs, sb_work work, double seconds);
 

@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "roofline/model/explanation.h"
+#include "roofline/report/explained.h"
 #include "roofline/report/merit.h"
 #include "roofline/report/solve_work.h"
 
@@ -12,7 +12,7 @@
 typedef void answer(const sb_report *report, const sb_merit *merit, FILE *text);
 
 static sb_explanation explain_operator(const sb_report *report, const sb_merit *merit) {
-    return sb_explain(sb_report_roofs(report), merit->tangent.record, NAN);
+    return sb_report_explain(report, merit->tangent.record);
 }
 
 static void why_the_operator(const sb_report *report, const sb_merit *merit, FILE *text) {
@@ -58,9 +58,7 @@ static double full_node_rate(const sb_record *record, double seconds) {
 }
 
 static double product_on_full_node(const sb_report *report, const sb_record *record) {
-    return record ? full_node_rate(
-                        record, sb_work_full_node_seconds(sb_report_roofs(report), sb_work_of(record), record->median))
-                  : NAN;
+    return full_node_rate(record, sb_report_explain(report, record).full_node);
 }
 
 static void operator_on_full_node(const sb_report *report, const sb_merit *merit, FILE *text) {

@@ -9,13 +9,15 @@ sb_bound sb_report_bound(const sb_report *report, const sb_record *record) {
     return sb_work_bound(sb_report_roofs(report), sb_work_of(record), record ? record->median : NAN);
 }
 
-void sb_report_bound_cells(sb_report *report, const sb_record *record) {
-    const sb_bound bound = sb_report_bound(report, record);
-    if (isnan(bound.share))
+void sb_report_bound_cell(sb_report *report, const sb_record *record) {
+    const double share = sb_report_bound(report, record).share;
+    if (isnan(share)) {
         sb_document_cell(&report->doc, "–");
-    else
-        sb_document_cell(&report->doc, "%.0f%%%s", 100 * bound.share, bound.share > 1.005 ? ", above the roof" : "");
-    sb_document_cell(&report->doc, "%s", bound.limit);
+        return;
+    }
+    char text[64];
+    snprintf(text, sizeof text, "%.0f%%%s", 100 * share, share > SB_ABOVE_BOUND ? ", above the roof" : "");
+    sb_report_marked_cell(report, text, sb_figure_is_noisy(sb_rate(record)));
 }
 
 sb_bandwidths sb_bandwidths_beside(const sb_results *run) {

@@ -6,8 +6,6 @@
 #include "roofline/report/document.h"
 #include "roofline/report/run.h"
 
-enum { SB_FULL_NODE = 4 }; // GB/s for each core of a server with all its cores busy
-
 // A run that is set beside the report's own.
 typedef struct {
     char *name; // of its folder
@@ -46,8 +44,8 @@ sb_figure sb_mega_rate_per_core(const sb_record *record);
 sb_roofs sb_report_roofs(const sb_report *report);
 sb_bound sb_report_bound(const sb_report *report, const sb_record *record);
 
-// Two cells: the share of the bound, and the limit.
-void sb_report_bound_cells(sb_report *report, const sb_record *record);
+// The share of the bound.
+void sb_report_bound_cell(sb_report *report, const sb_record *record);
 
 // The range of the memory's bandwidth beside the run's kernels, or NaN.
 typedef struct {
@@ -85,6 +83,7 @@ void sb_report_summary(sb_report *report);
 void sb_report_machines(sb_report *report);
 void sb_report_findings(sb_report *report);
 void sb_report_plugins(sb_report *report);
+void sb_report_limiters(sb_report *report);
 void sb_report_products(sb_report *report);
 void sb_report_bandwidth(sb_report *report);
 void sb_report_laws(sb_report *report);

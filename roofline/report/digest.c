@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "roofline/report/explained.h"
 #include "roofline/report/merit.h"
 
 // Takes over the name. Returns the new entry, or NULL for a figure that was not measured.
@@ -46,6 +47,8 @@ static void add_case(json_t *figures, const sb_report *report, int dim, int degr
         add_fastest(entry, choice.fastest);
         sb_json_set_number(entry, "share_of_bound", bound.share);
         json_object_set_new(entry, "limited_by", isnan(bound.share) ? json_null() : json_string(bound.limit));
+        const sb_explanation why = sb_report_explain(report, choice.record);
+        sb_explanation_describe(&why, entry);
     }
     add_figure(figures, sb_format("over_csr/%dd/p%d", dim, degree), sb_over_csr(run, choice.variant, dim, degree),
                "ratio", sb_find_csr_rival(run, choice.variant, dim, degree));
@@ -91,9 +94,11 @@ static json_t *digest_of_run(const sb_report *report) {
     json_object_set_new(digest, "valid", json_boolean(sb_merit_is_valid(&merit)));
     json_object_set_new(digest, "noisy", json_boolean(count_with(figures, "noisy") > 0));
     json_object_set(digest, "violations", merit.violations);
-    json_object_set_new(
-        digest, "provenance",
-        json_pack("{s:s, s:s, s:s}", "all", "measured", "share_of_bound", "modelled", "limited_by", "modelled"));
+    static const char *const modelled[] = {"share_of_bound", "limited_by", "predicted", "limiter", "time_shares"};
+    json_t *provenance = json_pack("{s:s}", "all", "measured");
+    for (int k = 0; k < SB_LENGTH(modelled); k++)
+        sb_json_set_text(provenance, modelled[k], "modelled");
+    json_object_set_new(digest, "provenance", provenance);
     json_object_set_new(digest, "machine", describe_machine(report));
     json_object_set_new(digest, "figures", figures);
     sb_merit_clear(&merit);

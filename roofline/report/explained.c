@@ -40,7 +40,10 @@ void sb_report_rate_beside_bound_cell(sb_report *report, sb_figure rate, const s
 
 void sb_report_limiter_cell(sb_report *report, const sb_record *record) {
     const char *limiter = sb_report_explain(report, record).limiter.name;
-    sb_document_cell(&report->doc, "%s", limiter ? limiter : "–");
+    if (limiter)
+        sb_report_marked_cell(report, limiter, sb_figure_is_noisy(sb_rate(record)));
+    else
+        sb_document_cell(&report->doc, "%s", sb_report_bound(report, record).limit);
 }
 
 sb_label sb_report_case_label(int degree, const char *variant) {

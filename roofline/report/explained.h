@@ -10,7 +10,7 @@ sb_explanation sb_report_explain(const sb_report *report, const sb_record *recor
 // A measured rate of the kernel, with a mark if the kernel beats the model's bound.
 void sb_report_rate_beside_bound_cell(sb_report *report, sb_figure rate, const sb_explanation *why);
 
-// A dash if the run does not tell.
+// For an older run without a time in the core, the roofline's limit.
 void sb_report_limiter_cell(sb_report *report, const sb_record *record);
 
 // For an axis over the degrees, along which the variant changes.

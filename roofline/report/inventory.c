@@ -44,7 +44,8 @@ static void write_row(sb_report *report, const sb_record *record) {
     sb_document_number(doc, sb_dofs_per_second(record) / 1e6);
     sb_document_number(doc, sb_record_counter(record, "flops") / record->median / 1e9);
     sb_document_number(doc, sb_record_counter(record, "bytes") / record->median / 1e9);
-    sb_report_bound_cells(report, record);
+    sb_report_bound_cell(report, record);
+    sb_document_cell(doc, "%s", sb_report_bound(report, record).limit);
 }
 
 void sb_report_inventory(sb_report *report) {

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "roofline/report/data.h"
+#include "roofline/report/explained.h"
 
 // The benchmarks law/LAW/VARIANT/<dim>d/p<degree> of one law and case.
 typedef struct {
@@ -54,8 +54,8 @@ static void write_law_rows(sb_report *report, const law_group *group, const sb_r
         sb_document_number(doc,
                            1e9 * sb_record_counter(record, "seconds_linearize") / sb_record_counter(record, "dofs"));
         sb_document_number(doc, bytes);
-        const double on_full_server =
-            bytes > 0 ? fmin(sb_mega_rate_per_core(record).value, 1e3 * SB_FULL_NODE / bytes) : NAN;
+        const sb_explanation why = sb_report_explain(report, record);
+        const double on_full_server = sb_explanation_full_node_rate(&why, sb_record_cores(record), 1) / 1e6;
         sb_report_marked_cell(report, sb_rounded(on_full_server).text, sb_figure_is_noisy(sb_rate(record)));
         sb_document_cell(doc, "%s", v == 0 ? sb_winners(group->records, names, group->n).text : "");
     }
@@ -67,10 +67,10 @@ void sb_report_laws(sb_report *report) {
     if (n_groups == 0)
         return;
     const sb_record *reference = groups->records[SB_MAX(sb_fastest(groups->records, groups->n), 0)];
-    char *caption = sb_format("The product for each law, with each variant that takes it. The ratio is to %s. "
-                              "Linearising fills the cache, once for each Newton step. The rate at %d GB/s a core is "
-                              "the lesser of the measured one and of what the bytes allow.",
-                              reference->name, SB_FULL_NODE);
+    char *caption =
+        sb_format("The product for each law, with each variant that takes it. The ratio is to %s. "
+                  "Linearising fills the cache, once for each Newton step. A full server gives a core %g GB/s.",
+                  reference->name, SB_FULL_NODE_BANDWIDTH / 1e9);
     sb_document_section(&report->doc, "Material laws");
     sb_document_table(&report->doc, caption,
                       "law|tangent|MDoF/s (measured)|ratio (measured)|linearising, ns per DoF (measured)|"

@@ -203,7 +203,9 @@ static void tabulate_benchmarks(sb_report *report) {
                 sb_report_time_cell(report, record);
                 sb_document_number(doc, sb_record_counter(record, "flops") / dofs);
                 sb_document_number(doc, sb_bytes_per_dof(record));
-                sb_report_bound_cells(report, strcmp(phases[p].family, "halo") == 0 ? NULL : record);
+                const sb_record *bounded = strcmp(phases[p].family, "halo") == 0 ? NULL : record;
+                sb_report_bound_cell(report, bounded);
+                sb_document_cell(&report->doc, "%s", sb_report_bound(report, bounded).limit);
             }
 }
 

@@ -10,10 +10,11 @@
 #include "roofline/report/sweep.h"
 
 static void (*const sections[])(sb_report *) = {
-    sb_report_summary,    sb_report_machines, sb_report_findings, sb_report_plugins, sb_report_products,
-    sb_report_bandwidth,  sb_report_laws,     sb_report_roofline, sb_report_stages,  sb_report_linear_solves,
-    sb_report_solver,     sb_report_phases,   sb_report_parallel, sb_report_scaling, sb_report_sweep,
-    sb_report_saturation, sb_report_peers,    sb_report_counters, sb_report_trends,  sb_report_inventory,
+    sb_report_summary,       sb_report_machines,   sb_report_findings, sb_report_plugins,  sb_report_limiters,
+    sb_report_products,      sb_report_bandwidth,  sb_report_laws,     sb_report_roofline, sb_report_stages,
+    sb_report_linear_solves, sb_report_solver,     sb_report_phases,   sb_report_parallel, sb_report_scaling,
+    sb_report_sweep,         sb_report_saturation, sb_report_peers,    sb_report_counters, sb_report_trends,
+    sb_report_inventory,
 };
 
 // Here and below, a file may be absent, but one that is there must be readable.

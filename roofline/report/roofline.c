@@ -1,22 +1,8 @@
-// Rooflines of the whole products and of the stages, and the stages' times.
+// The rooflines of the products.
 #include "roofline/report/roofline.h"
-
-#include <string.h>
 
 #include "roofline/report/counters.h"
 #include "roofline/report/merit.h"
-
-// The stages, and then the whole product.
-static const struct {
-    const char *label, *prefix;
-} stages[] = {
-    {.label = "read_write", .prefix = "read_write"},
-    {.label = "sum_factorization", .prefix = "sum_factorization"},
-    {.label = "quadrature", .prefix = "quadrature/tensor4"},
-    {.label = "tensor4", .prefix = "tangent/tensor4"},
-};
-
-enum { WHOLE = SB_LENGTH(stages) - 1 };
 
 sb_plot sb_roofline_begin(int dim, sb_plot plot) {
     plot.x_label = "arithmetic intensity in flop/byte (modelled)";
@@ -224,99 +210,4 @@ void sb_report_roofline(sb_report *report) {
     plot_products(report, 2);
     plot_products(report, 3);
     tabulate_roofs(report);
-}
-
-static void plot_stage_roofline(sb_report *report, int dim) {
-    sb_plot plot = sb_roofline_begin(
-        dim,
-        (sb_plot){
-            .name = "stage-roofline",
-            .title = "the stages of tensor4; markers grow with the degree",
-            .reading = "Each stage runs alone. The further it lies below its roof, the more there is to gain in it.",
-        });
-    for (int s = 0; s < WHOLE; s++)
-        sb_roofline_add_kernel(report, &plot, stages[s].label, stages[s].prefix, dim);
-    if (!sb_plot_is_empty(&plot))
-        sb_roofline_add_kernel(report, &plot, stages[WHOLE].label, stages[WHOLE].prefix, dim);
-    sb_roofline_finish(report, &plot, SB_ROOFS_IN_DOUBLE);
-}
-
-// In ns per DoF. False if one of them is missing.
-static bool stage_times(const sb_report *report, int dim, int degree, sb_point times[WHOLE + 1]) {
-    bool complete = true;
-    for (int s = 0; s <= WHOLE; s++) {
-        const sb_record *record = sb_results_timed(report->run, "%s/%dd/p%d", stages[s].prefix, dim, degree);
-        times[s] = sb_point_of_time(degree, record, 1e9 / sb_record_counter(record, "dofs"));
-        complete &= !isnan(times[s].y);
-    }
-    return complete;
-}
-
-static double sum_before(const sb_point *times, int stage) {
-    double sum = 0;
-    for (int s = 0; s < stage; s++)
-        sum += times[s].y;
-    return sum;
-}
-
-static void plot_stage_times(sb_report *report, int dim) {
-    sb_plot plot = sb_report_degree_plot(
-        dim,
-        (sb_plot){
-            .name = "stage-times",
-            .title = "the stages of tensor4, each alone",
-            .y_label = "ns per DoF (measured)",
-            .bars = true,
-            .reading =
-                "A bar adds up the stages' times. The dot is the whole product, which lies lower where they overlap.",
-        });
-    for (int s = 0; s <= WHOLE; s++) {
-        const sb_style own = sb_style_of(stages[s].label);
-        const sb_style style = {.colour = own.colour, .marker = s == WHOLE ? own.marker : 0};
-        sb_series *series = sb_plot_series(&plot, s == WHOLE ? "tensor4, whole" : stages[s].label, style, "measured");
-        for (int degree = 1; degree <= SB_REPORT_DEGREES; degree++) {
-            sb_point times[WHOLE + 1];
-            if (!stage_times(report, dim, degree, times))
-                continue;
-            sb_point point = times[s];
-            if (s < WHOLE) {
-                point.low = sum_before(times, s);
-                point.high = point.low + point.y;
-            }
-            sb_series_add(series, point);
-        }
-    }
-    sb_document_plot(&report->doc, &plot);
-}
-
-static void tabulate_stage_times(sb_report *report) {
-    sb_document *doc = &report->doc;
-    bool begun = false;
-    for (int dim = 2; dim <= 3; dim++)
-        for (int degree = 1; degree <= SB_REPORT_DEGREES; degree++) {
-            sb_point times[WHOLE + 1];
-            if (!stage_times(report, dim, degree, times))
-                continue;
-            if (!begun)
-                sb_document_table(
-                    doc,
-                    "In ns per DoF (measured). The whole is less than the sum where it prefetches the "
-                    "quadrature data during the other two stages, which cannot happen when they run alone.",
-                    "case|read_write|sum_factorization|quadrature|sum|tensor4, whole");
-            begun = true;
-            sb_document_cell(doc, "%dD p%d", dim, degree);
-            for (int s = 0; s < WHOLE; s++)
-                sb_document_number(doc, times[s].y);
-            sb_document_number(doc, sum_before(times, WHOLE));
-            sb_document_number(doc, times[WHOLE].y);
-        }
-}
-
-void sb_report_stages(sb_report *report) {
-    sb_document_section(&report->doc, "Read/write, sum factorization and quadrature loop");
-    for (int dim = 2; dim <= 3; dim++)
-        plot_stage_roofline(report, dim);
-    for (int dim = 2; dim <= 3; dim++)
-        plot_stage_times(report, dim);
-    tabulate_stage_times(report);
 }

@@ -52,6 +52,10 @@ static const struct {
     {.name = "sum_factorization", .style = {.colour = GREEN, .marker = STAR, .dash = 1}},
     {.name = "quadrature", .style = {.colour = PURPLE, .marker = CROSS, .dash = 1}},
 
+    {.name = "arithmetic", .style = {.colour = BLUE, .dash = 1}},
+    {.name = "other instructions", .style = {.colour = SKY, .dash = 1}},
+    {.name = "memory", .style = {.colour = ORANGE, .dash = 1}},
+
     {.name = "gmg", .style = {.colour = BLUE, .marker = CIRCLE, .dash = 1}},
     {.name = "gmg-paper", .style = {.colour = SKY, .marker = SQUARE, .dash = 1}},
     {.name = "pmg-amg", .style = {.colour = GREEN, .marker = PENTAGON, .dash = 1}},

@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "roofline/report/data.h"
 #include "roofline/report/digest.h"
+#include "roofline/report/explained.h"
 #include "roofline/report/merit.h"
 
 static void write_tile(sb_report *report, const char *label, sb_figure rate, sb_label basis) {
@@ -48,7 +49,8 @@ static void write_operator_row(sb_report *report, int dim, int degree, const sb_
     sb_document_cell(doc, "%s", choice->variant);
     sb_document_count(doc, sb_record_counter(choice->record, "dofs"));
     sb_report_figure_cell(report, sb_mega_rate(choice->record));
-    sb_report_bound_cells(report, choice->record);
+    sb_report_bound_cell(report, choice->record);
+    sb_report_limiter_cell(report, choice->record);
     sb_document_cell(doc, "%s", choice->fastest.text);
 }
 

@@ -40,3 +40,46 @@ test_a_node_that_cannot_count_says_so_once_and_goes_on() {
     [[ $(grep -c 'instructions are not counted' stderr) == 1 ]]
     holds '.benchmarks | length == 2 and all(.verified == 1 and .seconds_in_core > 0 and .counted_flops == null)' run/benchmarks.json
 }
+
+# Two cores of 2 GHz with 20 GB/s each. tensor2 takes 4 ms in the core, in 3 of which it multiplies, and 1 ms for its data.
+# (4^1.5 + 1)^(1/1.5) is 4.33 ms, and at 4 GB/s a core (4^1.5 + 5^1.5)^(1/1.5) is 7.16 ms.
+explained_run() { # JQ-FILTER
+    mkdir -p run
+    jq -n '{memory_bandwidth: 4e10, peak_flops: 1e11, peak_flops_float: 2e11, clock: 2e9, ranks: 2, threads: 1, instruction_rates: {fused: 4e9,
+        multiplies: 4e9, adds: 4e9, arithmetic: 8e9, divides: 1e8, shuffles: 4e9, loads: 4e9, stores: 2e9, instructions: 1e10}}' >run/machine.json
+    jq -n '{time_unit: "ms", verified: 1, ranks: 2, threads: 1, dofs: 1e6, cells: 4e4, flops: 2e8, bytes: 4e7} as $k | {context: {ranks: 2, threads: 1}, benchmarks: [
+        $k + {name: "tangent/tensor2/3d/p2", real_time: 4, seconds_in_core: 4e-3, auto: 1, counted_instructions: 5e7, counted_flops: 2.1e8,
+              counted_fused: 2e7, counted_multiplies: 4e6, counted_adds: 0, counted_divides: 0, counted_shuffles: 0, counted_loads: 1e7,
+              counted_stores: 1e6, counted_spill_loads: 2e5, counted_spill_stores: 1e5},
+        $k + {name: "tangent/scalar/3d/p2", real_time: 5, seconds_in_core: 5e-3, bytes: 1e7},
+        $k + {name: "read_write/3d/p2", real_time: 1}, $k + {name: "sum_factorization/3d/p2", real_time: 1.5},
+        $k + {name: "quadrature/tensor2/3d/p2", real_time: 2}]}' | jq "$1" >run/benchmarks.json
+    strainbench report run
+}
+
+test_the_report_says_why_what_would_help_and_what_a_full_node_gives() {
+    explained_run .
+    holds '.figures[] | select(.name == "operator/3d/p2") | (.predicted / 231.12e6 - 1 | fabs) < 1e-4 and .limiter == "multiplies"
+        and .time_shares == {arithmetic: 0.75, other_instructions: 0.25, memory: 0, halo: 0} and .limited_by == "neither"' run/summary.json
+    contains run/report.md '| 3D p2 | tensor2 | 250 | 231 | 250 | 1000 | 75% | 25% | 0% | 0% | multiplies |'
+    contains run/report.md 'Limited by multiplies: 3D p2. Do fewer multiplications'
+    contains run/report.md '| 3D p2 | tensor2 | 6699 | scalar | 8875 |'
+    contains run/report.md '| 1.05 | 16.0 | multiplies, 75% |'
+    contains run/report.md '| 3D p2 | tensor2 | 1.00 | 1.50 | 2.00 | 4.50 | 4.00 |'
+    xmllint --noout run/{time-shares,stage-times-auto,stage-roofline-auto}-3d.svg
+    lacks run/report.md 'above its bound'
+}
+
+test_the_report_marks_what_cannot_be_true() {
+    explained_run '.benchmarks[0].seconds_in_core = 7e-3 | .benchmarks[0].auto = 0 | .benchmarks[1].auto = 1'
+    contains run/report.md '| 250 / 138, above its bound |'
+    contains run/stage-times-auto-3d.csv 'the rest of the whole'
+    jq '.peak_flops_float = 9e8' run/machine.json >machine.json && mv machine.json run
+    strainbench report run
+    contains run/report.md 'cannot be true: 0.9 GFlop/s in float, beside 100 in double'
+}
+
+test_a_stored_run_has_no_limiter_that_it_did_not_measure() {
+    explained_run 'del(.benchmarks[].seconds_in_core)'
+    holds '.figures[] | select(.name == "operator/3d/p2") | has("predicted") and [.predicted, .limiter, .time_shares] == [null, null, null]' run/summary.json
+}
