@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <omp.h>
+#include <stdio.h>
 
 #include "base/bandwidth.h"
 #include "base/memory.h"
@@ -179,7 +180,6 @@ static size_t size_beyond_caches(void) {
 }
 
 bool sb_machine_measure_hierarchy(json_t *machine) {
-    static const char *const cache_names[CACHE_LEVELS] = {"L1", "L2", "L3"};
     const size_t bytes = size_beyond_caches();
     workspace work = workspace_create(bytes);
     fill_ones(&work);
@@ -191,7 +191,9 @@ bool sb_machine_measure_hierarchy(json_t *machine) {
 
     json_t *levels = json_array();
     for (int c = 0; c < n_caches; c++) {
-        json_t *level = measure_level(&work, cache_names[c], size_within(caches, c), LOAD, 0.01);
+        char name[16];
+        snprintf(name, sizeof name, "L%d", c + 1);
+        json_t *level = measure_level(&work, name, size_within(caches, c), LOAD, 0.01);
         sb_json_set_number(level, "bytes_per_thread", caches[c]);
         json_array_append_new(levels, level);
     }

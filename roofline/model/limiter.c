@@ -29,7 +29,7 @@ static const sb_limiter STALLS = {
     .remedy = "No unit is busy for half of the time. Keep a batch within the level-1 cache, and "
               "interleave chains that do not depend on each other."};
 static const sb_limiter BANDWIDTH = {.name = "memory bandwidth",
-                                     .remedy = "Move fewer bytes: take a variant that caches less, or float."};
+                                     .remedy = "Move fewer bytes: cache fewer values at each point, or use float."};
 static const sb_limiter LATENCY = {
     .name = "memory latency",
     .remedy = "The data comes later than its bytes explain: prefetch it, or visit it in order."};
