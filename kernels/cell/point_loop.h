@@ -13,21 +13,16 @@ typedef void point_finisher(void *context, int q, const cell_state *cell, point_
 
 // u and last are a component's layer of what `interpolate` gives.
 INLINE void differentiate_layer(const line_basis *line, const vec *u, const vec *last, vec gradient[DIM][LAYER]) {
-    for (int i = 0; i < N; i++) {
-        contract(line, DERIVATIVE, 1, u + i * N, gradient[0] + i * N, OVERWRITE, NO_STREAM);
-        if (DIM == 3)
-            contract(line, DERIVATIVE, N, u + i, gradient[1] + i, OVERWRITE, NO_STREAM);
-    }
+    UNROLLED (k, DIM - 1)
+        sweep_layer(line, DERIVATIVE, k, u, gradient[k], OVERWRITE, NO_STREAM);
     for (int i = 0; i < LAYER; i++)
         gradient[DIM - 1][i] = last[i];
 }
 
 // Its transpose, which gives what `integrate` takes.
 INLINE void test_layer(const line_basis *line, const vec flux[DIM][LAYER], vec *u, vec *last) {
-    for (int y = 0; y < N; y++)
-        contract(line, DERIVATIVE_T, 1, flux[0] + y * N, u + y * N, OVERWRITE, NO_STREAM);
-    for (int x = 0; DIM == 3 && x < N; x++)
-        contract(line, DERIVATIVE_T, N, flux[1] + x, u + x, ADD, NO_STREAM);
+    UNROLLED (k, DIM - 1)
+        sweep_layer(line, DERIVATIVE_T, k, flux[k], u, k == 0 ? OVERWRITE : ADD, NO_STREAM);
     for (int i = 0; i < LAYER; i++)
         last[i] = flux[DIM - 1][i];
 }

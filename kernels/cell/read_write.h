@@ -37,10 +37,14 @@ INLINE void read_batch(const sb_index *nodes, const real *vector, field u[DIM], 
     }
 }
 
+// Neighbours along x tend to be neighbours in the vector. A load that overlaps a masked store must wait until that has
+// reached the cache, so with WHOLE_NODES they are added far apart in time.
 INLINE void add_batch(const sb_index *nodes, real *vector, const field u[DIM], stream *s) {
-    for (int i = 0; i < POINTS; i++) {
-        add_to_node(nodes, i, vector, u);
-        stream_advance(s, s->per_node);
-        stream_look_ahead(s);
-    }
+    enum { STEP = WHOLE_NODES ? N : 1 };
+    for (int first = 0; first < STEP; first++)
+        for (int i = first; i < POINTS; i += STEP) {
+            add_to_node(nodes, i, vector, u);
+            stream_advance(s, s->per_node);
+            stream_look_ahead(s);
+        }
 }

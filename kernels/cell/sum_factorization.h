@@ -18,6 +18,7 @@
 
 typedef struct {
     int index;
+    bool begins_row;
     real xi[3], weight;
 } quadrature_point;
 
@@ -36,44 +37,84 @@ enum { UNROLLED_POINTS = N == 2 || (POINTS == 9 && FIELDS == DIM) };
 // Per component, for G and for G^T.
 enum {
     SWEEP_LINES = 2 * DIM * LINES,
-    EVALUATE_FLOPS = DIM * LINES * (VALUES_FLOPS + DERIVATIVE_FLOPS),
+    EVALUATE_FLOPS = LINES * ((DIM - 1) * VALUES_FLOPS + LAST_VALUES_FLOPS + DIM * DERIVATIVE_FLOPS),
     INTEGRATE_FLOPS = EVALUATE_FLOPS + (DIM - 1) * POINTS,
 };
 
+// What the points of a row share. A loop takes this first, so that the compiler hoists all that follows from it.
+INLINE quadrature_point quadrature_row(const line_basis *line, int y, int z) {
+    return (quadrature_point){.index = (z * N + y) * N,
+                              .xi = {0, line->points[y], line->points[z]},
+                              .weight = DIM == 3 ? line->weights[z] * line->weights[y] : line->weights[y]};
+}
+
+INLINE quadrature_point point_in_row(const line_basis *line, const quadrature_point *row, int x) {
+    return (quadrature_point){.index = row->index + x,
+                              .begins_row = x == 0,
+                              .xi = {line->points[x], row->xi[1], row->xi[2]},
+                              .weight = row->weight * line->weights[x]};
+}
+
 INLINE quadrature_point quadrature_point_at(const line_basis *line, int x, int y, int z) {
-    const real weight = DIM == 3 ? line->weights[z] * line->weights[y] : line->weights[y];
-    return (quadrature_point){
-        (z * N + y) * N + x, {line->points[x], line->points[y], line->points[z]}, weight * line->weights[x]};
+    const quadrature_point row = quadrature_row(line, y, z);
+    return point_in_row(line, &row, x);
 }
 
-// u_zyx <- S_zk S_yj S_xi u_kji, and last_zyx = D_zk u_kyx. In 2D the last direction is y.
+// The N lines of a layer, along x or along y.
+INLINE void sweep_layer(const line_basis *line, const line_operation operation, const int direction, const vec *in,
+                        vec *out, const line_mode mode, stream *s) {
+    contract(line, operation, direction == 0 ? 1 : N, N, direction == 0 ? N : 1, in, out, mode, s);
+}
+
+// The lines of a small cell are unrolled, so that its values can stay in the registers.
+enum { UNROLLED_SWEEP = SMALL_CELL ? LINES : 1 };
+
+// u_zyx <- S_zk u_kyx, and last_zyx = D_zk u_kyx. In 2D the last direction is y.
+INLINE void interpolate_last(const line_basis *line, field u, field last, stream *s) {
+    line_factors values, derivative;
+    fetch_factors(line, LAST_VALUES, &values);
+    fetch_factors(line, DERIVATIVE, &derivative);
+#pragma GCC unroll UNROLLED_SWEEP
+    for (int i = 0; i < LINES; i++) {
+        if (!factors_fit(2))
+            fetch_factors(line, LAST_VALUES, &values);
+        contract_with(&values, LAST_VALUES, LINES, u + i, u + i, OVERWRITE, s);
+        if (!factors_fit(2))
+            fetch_factors(line, DERIVATIVE, &derivative);
+        contract_with(&derivative, DERIVATIVE, LINES, u + i, last + i, OVERWRITE, s);
+    }
+}
+
+// Its transpose: u_kyx <- S_zk (u_zyx + D_mz last_myx).
+INLINE void integrate_last(const line_basis *line, field u, const field last, stream *s) {
+    line_factors values, derivative;
+    fetch_factors(line, LAST_VALUES_T, &values);
+    fetch_factors(line, DERIVATIVE_T, &derivative);
+#pragma GCC unroll UNROLLED_SWEEP
+    for (int i = 0; i < LINES; i++) {
+        if (!factors_fit(2))
+            fetch_factors(line, DERIVATIVE_T, &derivative);
+        contract_with(&derivative, DERIVATIVE_T, LINES, last + i, u + i, ADD, s);
+        if (!factors_fit(2))
+            fetch_factors(line, LAST_VALUES_T, &values);
+        contract_with(&values, LAST_VALUES_T, LINES, u + i, u + i, OVERWRITE, s);
+    }
+}
+
+// u_zyx <- S_zk S_yj S_xi u_kji, and last_zyx = D_zk u_kyx.
 INLINE void interpolate(const line_basis *line, field u, field last, stream *s) {
-    for (int z = 0; z < LAYERS; z++) {
-        vec *layer = u + z * LAYER;
-        for (int y = 0; y < N; y++)
-            contract(line, VALUES, 1, layer + y * N, layer + y * N, OVERWRITE, s);
-        for (int x = 0; DIM == 3 && x < N; x++)
-            contract(line, VALUES, N, layer + x, layer + x, OVERWRITE, s);
-    }
-    for (int i = 0; i < LINES; i++) {
-        contract(line, VALUES, LINES, u + i, u + i, OVERWRITE, s);
-        contract(line, DERIVATIVE, LINES, u + i, last + i, OVERWRITE, s);
-    }
+    for (int z = 0; z < LAYERS; z++)
+        UNROLLED (k, DIM - 1)
+            sweep_layer(line, VALUES, k, u + z * LAYER, u + z * LAYER, OVERWRITE, s);
+    interpolate_last(line, u, last, s);
 }
 
-// The transpose of interpolate: u_kji <- S_xi S_yj S_zk (u_zyx + D_mz last_myx).
+// The transpose of interpolate.
 INLINE void integrate(const line_basis *line, field u, const field last, stream *s) {
-    for (int i = 0; i < LINES; i++) {
-        contract(line, DERIVATIVE_T, LINES, last + i, u + i, ADD, s);
-        contract(line, VALUES_T, LINES, u + i, u + i, OVERWRITE, s);
-    }
-    for (int z = 0; z < LAYERS; z++) {
-        vec *layer = u + z * LAYER;
-        for (int x = 0; DIM == 3 && x < N; x++)
-            contract(line, VALUES_T, N, layer + x, layer + x, OVERWRITE, s);
-        for (int y = 0; y < N; y++)
-            contract(line, VALUES_T, 1, layer + y * N, layer + y * N, OVERWRITE, s);
-    }
+    integrate_last(line, u, last, s);
+    for (int z = 0; z < LAYERS; z++)
+        UNROLLED (k, DIM - 1)
+            sweep_layer(line, VALUES_T, k, u + z * LAYER, u + z * LAYER, OVERWRITE, s);
 }
 
 INLINE void sum_factorize_by_layers(const line_basis *line, field u[FIELDS], point_function *point, void *context,
@@ -85,16 +126,20 @@ INLINE void sum_factorize_by_layers(const line_basis *line, field u[FIELDS], poi
     for (int z = 0; z < LAYERS; z++) {
         vec dy[FIELDS][DIM == 3 ? LAYER : 1];
         for (int c = 0; DIM == 3 && c < FIELDS; c++)
-            for (int x = 0; x < N; x++)
-                contract(line, DERIVATIVE, N, u[c] + z * LAYER + x, dy[c] + x, OVERWRITE, s);
+            sweep_layer(line, DERIVATIVE, 1, u[c] + z * LAYER, dy[c], OVERWRITE, s);
 
         for (int y = 0; y < N; y++) {
             const int row = z * LAYER + y * N;
             vec dx[FIELDS][N];
-            UNROLLED (c, FIELDS)
-                contract(line, DERIVATIVE, 1, u[c] + row, dx[c], OVERWRITE, s);
+            line_factors factors;
+            UNROLLED (c, FIELDS) {
+                if (c == 0 || !factors_fit(1))
+                    fetch_factors(line, DERIVATIVE, &factors);
+                contract_with(&factors, DERIVATIVE, 1, u[c] + row, dx[c], OVERWRITE, s);
+            }
+            const quadrature_point start = quadrature_row(line, y, z);
             for (int x = 0; x < N; x++) {
-                const quadrature_point at = quadrature_point_at(line, x, y, z);
+                const quadrature_point at = point_in_row(line, &start, x);
                 vec gradient[FIELDS][DIM];
                 tensor flux;
                 UNROLLED (c, FIELDS) {
@@ -112,29 +157,58 @@ INLINE void sum_factorize_by_layers(const line_basis *line, field u[FIELDS], poi
                 }
                 stream_advance(s, s->per_point);
             }
-            UNROLLED (c, DIM)
-                contract(line, DERIVATIVE_T, 1, dx[c], u[c] + row, OVERWRITE, s);
+            UNROLLED (c, DIM) {
+                if (c == 0 || !factors_fit(1))
+                    fetch_factors(line, DERIVATIVE_T, &factors);
+                contract_with(&factors, DERIVATIVE_T, 1, dx[c], u[c] + row, OVERWRITE, s);
+            }
         }
 
         for (int c = 0; DIM == 3 && c < DIM; c++)
-            for (int x = 0; x < N; x++)
-                contract(line, DERIVATIVE_T, N, dy[c] + x, u[c] + z * LAYER + x, ADD, s);
+            sweep_layer(line, DERIVATIVE_T, 1, dy[c], u[c] + z * LAYER, ADD, s);
     }
 
     for (int c = 0; c < DIM; c++)
         integrate(line, u[c], last[c], s);
 }
 
-// The operation on all lines of one direction. `in` may be `out`.
-INLINE void sweep_cell(const line_basis *line, const line_operation operation, const int direction, const field in,
-                       field out, const line_mode mode, stream *s) {
-    const int stride = direction == 0 ? 1 : direction == 1 ? N : LAYER;
-    reload_coefficients(&line);
-    UNROLLED (l, LINES) {
-        const int start = l / stride * stride * N + l % stride;
-        contract(line, operation, stride, in + start, out + start, mode, NO_STREAM);
+// One component of a small cell, from the nodes to its gradient. It goes layer by layer where it can, so that all its
+// values are in the registers at once only for the last direction. Each layer but a third requests one sweep's data.
+INLINE void evaluate_whole(const line_basis *line, const field u, field gradient[DIM], stream *s) {
+    field values;
+    UNROLLED (z, LAYERS) {
+        UNROLLED (k, DIM - 1)
+            sweep_layer(line, VALUES, k, (k == 0 ? u : values) + z * LAYER, values + z * LAYER, OVERWRITE, NO_STREAM);
+        stream_advance(s, z < 2 ? s->per_sweep : 0);
     }
     stream_advance(s, s->per_sweep);
+    interpolate_last(line, values, gradient[DIM - 1], NO_STREAM);
+    stream_advance(s, s->per_sweep);
+    UNROLLED (z, LAYERS) {
+        UNROLLED (k, DIM - 1)
+            sweep_layer(line, DERIVATIVE, k, values + z * LAYER, gradient[k] + z * LAYER, OVERWRITE, NO_STREAM);
+        stream_advance(s, z < 2 ? s->per_sweep : 0);
+    }
+}
+
+// Its transpose.
+INLINE void integrate_whole(const line_basis *line, const field flux[DIM], field u, stream *s) {
+    field values;
+    UNROLLED (z, LAYERS) {
+        UNROLLED (k, DIM - 1)
+            sweep_layer(line, DERIVATIVE_T, k, flux[k] + z * LAYER, values + z * LAYER, k == 0 ? OVERWRITE : ADD,
+                        NO_STREAM);
+        stream_advance(s, z < 2 ? s->per_sweep : 0);
+    }
+    stream_advance(s, s->per_sweep);
+    integrate_last(line, values, flux[DIM - 1], NO_STREAM);
+    stream_advance(s, s->per_sweep);
+    UNROLLED (z, LAYERS) {
+        UNROLLED (k, DIM - 1)
+            sweep_layer(line, VALUES_T, k, values + z * LAYER, (k == DIM - 2 ? u : values) + z * LAYER, OVERWRITE,
+                        NO_STREAM);
+        stream_advance(s, z < 2 ? s->per_sweep : 0);
+    }
 }
 
 // Replaces the gradient at one point by its flux.
@@ -156,29 +230,21 @@ INLINE void gradient_to_flux(const quadrature_point at, field gradients[FIELDS][
 INLINE void sum_factorize_whole(const line_basis *line, field u[FIELDS], point_function *point, void *context,
                                 stream *s) {
     field gradients[FIELDS][DIM];
-    ROLLED (c, FIELDS) {
-        field values;
-        UNROLLED (k, DIM)
-            sweep_cell(line, VALUES, k, k == 0 ? u[c] : values, values, OVERWRITE, s);
-        UNROLLED (k, DIM)
-            sweep_cell(line, DERIVATIVE, k, values, gradients[c][k], OVERWRITE, s);
-    }
+    ROLLED (c, FIELDS)
+        evaluate_whole(line, u[c], gradients[c], s);
     if (UNROLLED_POINTS && N > 2) {
         UNROLLED (q, POINTS)
             gradient_to_flux(quadrature_point_at(line, q % N, q / N, 0), gradients, point, context, s);
     } else {
         for (int z = 0; z < LAYERS; z++)
-            for (int y = 0; y < N; y++)
+            for (int y = 0; y < N; y++) {
+                const quadrature_point row = quadrature_row(line, y, z);
                 for (int x = 0; x < N; x++)
-                    gradient_to_flux(quadrature_point_at(line, x, y, z), gradients, point, context, s);
+                    gradient_to_flux(point_in_row(line, &row, x), gradients, point, context, s);
+            }
     }
-    ROLLED (c, DIM) {
-        field values;
-        UNROLLED (k, DIM)
-            sweep_cell(line, DERIVATIVE_T, k, gradients[c][k], values, k == 0 ? OVERWRITE : ADD, s);
-        UNROLLED (k, DIM)
-            sweep_cell(line, VALUES_T, k, values, k == DIM - 1 ? u[c] : values, OVERWRITE, s);
-    }
+    ROLLED (c, DIM)
+        integrate_whole(line, gradients[c], u[c], s);
 }
 
 // The first DIM fields of u get the result. `point` must be a constant, so that it is inlined.

@@ -65,6 +65,9 @@ INLINE vec broadcast(real x) {
     return x - (vec){0};
 }
 
+// The start of a sum. Adding -0 changes no number, so the compiler leaves that addition out, as it may not for +0.
+#define NOTHING (-(vec){0})
+
 INLINE vec_bits to_bits(vec x) {
     vec_bits bits;
     memcpy(&bits, &x, sizeof x);

@@ -38,7 +38,7 @@ typedef struct {
     const sb_lookahead *ahead;
     int range;
     uintptr_t at, end; // within that range
-    int due, per_step; // bytes
+    size_t per_step;   // bytes
 } stream;
 
 #define NO_STREAM (&(stream){0})
@@ -51,28 +51,26 @@ INLINE void stream_advance(stream *s, const int bytes) {
     s->next += bytes;
 }
 
-// The lookahead is requested some lines at a time, which spares most steps its bookkeeping.
-enum { BURST = 4 * 64 };
-
-// Spreads the list over that many calls of stream_look_ahead.
+// Spreads the list over that many calls of stream_look_ahead. Each call requests the same number of lines, since a
+// number that varies costs a mispredicted branch in the innermost loop.
+enum { BURST = 2 * 64 };
 INLINE void stream_plan(stream *s, const sb_lookahead *ahead, size_t steps) {
-    const size_t bytes = 64 * ahead->lines + (size_t)BURST * ahead->count;
-    *s = (stream){.ahead = ahead, .per_step = steps ? (int)(bytes / steps + 1) : 0};
+    const size_t turns = steps > 2 * (size_t)ahead->count ? steps - ahead->count : steps / 2 + 1;
+    *s = (stream){.ahead = ahead, .per_step = sb_round_up(64 * ahead->lines / turns + 1, BURST)};
 }
 
 INLINE void stream_look_ahead(stream *s) {
-    for (s->due += s->per_step; s->due >= BURST; s->due -= BURST) {
-        if (__builtin_expect(s->at >= s->end, 0)) {
-            if (s->range == s->ahead->count) {
-                s->due = s->per_step = 0;
-                return;
-            }
-            s->at = s->ahead->ranges[s->range].begin;
-            s->end = s->ahead->ranges[s->range].end;
-            s->range++;
-        }
+    if (__builtin_expect(s->at >= s->end, 0)) {
+        if (!s->ahead || s->range == s->ahead->count)
+            return;
+        s->at = s->ahead->ranges[s->range].begin;
+        s->end = s->ahead->ranges[s->range].end;
+        s->range++;
+    }
+    const uintptr_t stop = s->at + s->per_step;
+    do {
         UNROLLED (line, BURST / 64)
             prefetch(s->at + (uintptr_t)64 * line);
         s->at += BURST;
-    }
+    } while (s->at < stop);
 }

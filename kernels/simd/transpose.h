@@ -1,10 +1,17 @@
 // Transposing loads and stores between a vector, which keeps a node's DIM components side by side, and a batch, which
 // keeps one component of LANES nodes in a register. `at` holds the LANES offsets of the nodes' first components.
 //
-// load_nodes may read one real past a node. add_to_nodes touches the nodes alone, and lanes may name the same node.
+// Both may read one real past a node. add_to_nodes writes the nodes alone, and lanes may name the same node.
 #pragma once
 
 #include "kernels/simd/simd.h"
+
+// A core completes about one store a cycle, which bounds add_to_nodes. AVX-512's masks let a node in 3D take one store.
+#if defined(__x86_64__) && SB_VECTOR_BYTES == 64 && SB_DIM == 3
+#define WHOLE_NODES 1
+#else
+#define WHOLE_NODES 0
+#endif
 
 #if defined(__x86_64__) && SB_VECTOR_BYTES >= 32
 

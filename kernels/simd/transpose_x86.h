@@ -56,6 +56,9 @@ INLINE vec zip_highs(vec a, vec b) {
     return (vec)WIDE(unpackhi_ps)((wide_floats)a, (wide_floats)b);
 }
 
+// The mask of a node in 3D.
+enum { XYZ = 7 };
+
 #if SB_BITS == 64
 
 INLINE void load_nodes(const real *vector, const sb_index *at, vec out[3]) {
@@ -81,12 +84,27 @@ INLINE void load_nodes(const real *vector, const sb_index *at, vec out[3]) {
 
 INLINE void add_to_nodes(real *vector, const sb_index *at, const vec in[3]) {
     const vec xy[2] = {lows(in[0], in[1]), highs(in[0], in[1])};
+#if WHOLE_NODES
+    vec rows[4]; // the nodes of lanes r and r + 4
+    UNROLLED (r, 4) {
+        const int x = r / 2 * 2;
+        const int z = LANES + r;
+        const __m512i order = _mm512_setr_epi64(x, x + 1, z, z, x + 4, x + 5, z + 4, z + 4);
+        rows[r] = _mm512_permutex2var_pd(xy[r % 2], order, in[2]);
+    }
+    UNROLLED (lane, LANES) {
+        real *node = vector + at[lane];
+        const __m256d xyz = lane < 4 ? _mm512_castpd512_pd256(rows[lane]) : _mm512_extractf64x4_pd(rows[lane % 4], 1);
+        _mm256_mask_storeu_pd(node, XYZ, _mm256_loadu_pd(node) + xyz);
+    }
+#else
     UNROLLED (lane, LANES) {
         real *node = vector + at[lane];
         _mm_storeu_pd(node, _mm_loadu_pd(node) + (__m128d)piece(xy[lane % 2], lane / 2));
         if (DIM == 3)
             node[2] += in[2][lane]; // NOLINT(clang-analyzer-core.uninitialized.Assign): it cannot index vectors
     }
+#endif
 }
 
 #else
@@ -104,6 +122,14 @@ INLINE void load_nodes(const real *vector, const sb_index *at, vec out[3]) {
 
 INLINE void add_to_nodes(real *vector, const sb_index *at, const vec in[3]) {
     const vec xy[2] = {zip_lows(in[0], in[1]), zip_highs(in[0], in[1])};
+#if WHOLE_NODES
+    const vec z[2] = {zip_lows(in[2], in[2]), zip_highs(in[2], in[2])};
+    const vec rows[4] = {lows(xy[0], z[0]), highs(xy[0], z[0]), lows(xy[1], z[1]), highs(xy[1], z[1])};
+    UNROLLED (lane, LANES) {
+        real *node = vector + at[lane];
+        _mm_mask_storeu_ps(node, XYZ, _mm_loadu_ps(node) + piece(rows[lane % 4], lane / 4));
+    }
+#else
     UNROLLED (lane, LANES) {
         real *node = vector + at[lane];
         const __m128 two = piece(xy[lane / 2 % 2], lane / 4);
@@ -112,6 +138,7 @@ INLINE void add_to_nodes(real *vector, const sb_index *at, const vec in[3]) {
         if (DIM == 3)
             node[2] += in[2][lane]; // NOLINT(clang-analyzer-core.uninitialized.Assign): it cannot index vectors
     }
+#endif
 }
 
 #endif

@@ -16,7 +16,26 @@ static void store_point(const cell_state *cell, const point_state *point, point_
     cache->c1 = neo_hookean_c1(cell, point);
 }
 
-enum { FLUX_FLOPS = UNDEFORMED_FLOPS + NEO_HOOKEAN_FLOPS };
+#if SB_DIM == 3
+#include "kernels/tangents/row_metric.h"
+
+#define HAS_ROW_STATE
+typedef row_metric row_state;
+
+enum { FLUX_FLOPS = 1 + METRIC_FLOPS + NEO_HOOKEAN_FLOPS, ROW_FLOPS = ROW_METRIC_FLOPS };
+
+INLINE void begin_row(const cell_cache *cell, const real xi[3], row_state *row) {
+    row_metric_init(&cell->shape, xi[1], xi[2], row);
+}
+
+INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const flux_point *at, const tensor h,
+                         tensor flux) {
+    symmetric m;
+    row_metric_at(at->row, at->xi[0], at->weight * cell->mu, m);
+    neo_hookean_flux(m, point->k, point->c1, cell->two_lambda, h, flux);
+}
+#else
+enum { FLUX_FLOPS = UNDEFORMED_FLOPS + NEO_HOOKEAN_FLOPS, ROW_FLOPS = UNDEFORMED_ROW_FLOPS };
 
 INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const flux_point *at, const tensor h,
                          tensor flux) {
@@ -24,5 +43,6 @@ INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const
     compute_undeformed(cell, at, &undeformed);
     neo_hookean_flux(undeformed.m, point->k, point->c1, cell->two_lambda, h, flux);
 }
+#endif
 
 #include "kernels/tangents/tangent_loops.h"

@@ -28,10 +28,28 @@ INLINE void neo_hookean_flux(const symmetric m, const tensor k, vec c1, vec c2, 
             flux[i][l] = flux[i][l] + pressure * k[l][i] + (i == l ? -shear : shear) * h[1 - i][1 - l];
 }
 #else
+// g = h k as a sum of outer products, with each operand loaded once. With 16 registers gcc would read one from memory
+// in every multiplication, and the loads would bound the flux.
+INLINE void multiply_in_registers(const tensor h, const tensor k, tensor g) {
+    UNROLLED (a, DIM) {
+        const vec row[3] = {opaque(k[a][0]), opaque(k[a][1]), opaque(k[a][2])};
+        UNROLLED (i, DIM) {
+            const vec factor = opaque(h[i][a]);
+            UNROLLED (j, DIM)
+                g[i][j] = opaque(factor * row[j] + (a > 0 ? g[i][j] : NOTHING));
+        }
+    }
+}
+
 enum { NEO_HOOKEAN_FLOPS = MULTIPLY_FLOPS + DIM + DIM2 + DIM + COMBINE_FLOPS };
 INLINE void neo_hookean_flux(const symmetric m, const tensor k, vec c1, vec c2, const tensor h, tensor flux) {
     tensor g, s;
-    multiply(h, k, g);
+    if (SB_REGISTERS == 16) {
+        multiply_in_registers(h, k, g);
+        __asm__ volatile("" : "+r"(k)); // k is read anew below, which is cheaper than to spill it
+    } else {
+        multiply(h, k, g);
+    }
     const vec pressure = c2 * (g[0][0] + g[1][1] + g[2][2]);
     UNROLLED (i, DIM)
         UNROLLED (j, DIM)

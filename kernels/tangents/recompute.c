@@ -15,7 +15,10 @@ static void store_point(const cell_state *cell, const point_state *point, point_
     (void)cache;
 }
 
-enum { FLUX_FLOPS = UNDEFORMED_FLOPS + DEFORMED_FLOPS + 2 + LOG1P_FLOPS + 4 + NEO_HOOKEAN_FLOPS };
+enum {
+    FLUX_FLOPS = UNDEFORMED_FLOPS + DEFORMED_FLOPS + 2 + LOG1P_FLOPS + 4 + NEO_HOOKEAN_FLOPS,
+    ROW_FLOPS = UNDEFORMED_ROW_FLOPS
+};
 
 INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const flux_point *at, const tensor h,
                          tensor flux) {

@@ -15,7 +15,7 @@ static void store_point(const cell_state *cell, const point_state *point, point_
     cache->c1 = neo_hookean_c1(cell, point);
 }
 
-enum { FLUX_FLOPS = UNDEFORMED_FLOPS + DEFORMED_FLOPS + 2 + NEO_HOOKEAN_FLOPS };
+enum { FLUX_FLOPS = UNDEFORMED_FLOPS + DEFORMED_FLOPS + 2 + NEO_HOOKEAN_FLOPS, ROW_FLOPS = UNDEFORMED_ROW_FLOPS };
 
 INLINE void compute_flux(const cell_cache *cell, const point_cache *point, const flux_point *at, const tensor h,
                          tensor flux) {

@@ -29,7 +29,7 @@ enum {
                     : !UNROLLED_CELL ? DOT_FLOPS
                                      : 2 * DOT_FLOPS + JACOBIAN_POINT_FLOPS,
     UNDEFORMED_FLOPS = JACOBIAN_POINT_FLOPS + ADJUGATE_FLOPS + 3 + GRAM_FLOPS - HOISTED_FLOPS,
-    ROW_FLOPS = JACOBIAN_ROW_FLOPS + HOISTED_FLOPS,
+    UNDEFORMED_ROW_FLOPS = JACOBIAN_ROW_FLOPS + HOISTED_FLOPS,
 };
 
 INLINE void compute_undeformed(const cell_cache *cell, const flux_point *at, undeformed_point *out) {

@@ -9,6 +9,7 @@
 //   store_cell, store_point  which fill the caches
 //   STORE_FLOPS              the flops of store_point
 //   compute_flux             flux_ik from h_ik = d src_i / dxi_k, with the quadrature weight included
+//   HAS_ROW_STATE            if begin_row fills a row_state, which compute_flux gets for all points of a row along x
 //   FLUX_FLOPS, ROW_FLOPS    the flops of compute_flux at each point, and once for each row of points
 //
 // and then includes tangent_loops.h, which builds the loops around them.
@@ -25,6 +26,7 @@ typedef struct {
     const real *xi;
     real weight;
     const vec (*state)[DIM]; // du/dxi, with READS_STATE
+    const void *row;         // the row_state, with HAS_ROW_STATE
 } flux_point;
 
 // flux = h m + s k^T, the form that all spatial variants end in. With k = dxi/dx, it is the geometric stiffness

@@ -37,15 +37,31 @@ static int linearize_flops(const sb_energy *energy) {
     return sizeof(point_cache) > 0 ? visit_flops(energy, NEEDS, STORE_FLOPS) : CELL_STATE_FLOPS;
 }
 
+#ifndef HAS_ROW_STATE
+typedef struct {
+} row_state;
+#endif
+
+// Where the loop over a batch's points stands.
+typedef struct {
+    const cell_cache *cell;
+    const point_cache *points;
+    row_state *row;
+} batch_cursor;
+
 INLINE void cached_flux(void *context, const quadrature_point *at, const vec gradient[FIELDS][DIM], tensor flux) {
-    const batch_cache *batch = context;
-    const flux_point point = {.xi = at->xi, .weight = at->weight, .state = gradient + DIM};
-    compute_flux(&batch->cell, &batch->points[at->index], &point, gradient, flux);
+    const batch_cursor *batch = context;
+#ifdef HAS_ROW_STATE
+    if (at->begins_row)
+        begin_row(batch->cell, at->xi, batch->row);
+#endif
+    const flux_point point = {.xi = at->xi, .weight = at->weight, .state = gradient + DIM, .row = batch->row};
+    compute_flux(batch->cell, &batch->points[at->index], &point, gradient, flux);
 }
 
 // The pipeline below holds the values of two batches, which must fit into the level-1 cache beside all else. With
 // 16 registers the flux of all but the smallest cells spills already, and has none to spare for the nodes.
-enum { PIPELINED = FIELDS * POINTS <= 192 && (UNROLLED_POINTS || SB_REGISTERS > 16) };
+enum { PIPELINED = FIELDS * POINTS < 192 && (UNROLLED_POINTS || SB_REGISTERS > 16) };
 
 // One batch's worth of requests is spread over one batch's worth of work. They run ahead by what is requested after the
 // last point, since the points use the data faster than it is requested, and by a margin for the memory's latency.
@@ -95,7 +111,9 @@ INLINE void apply_in_turn(const line_basis *line, const sb_cells *cells, sb_rang
         field values[FIELDS];
         aim_stream(s, batch);
         read_operands(nodes, v, values, s);
-        sum_factorize(line, values, cached_flux, (void *)batch, s);
+        row_state row = {};
+        batch_cursor cursor = {.cell = &batch->cell, .points = batch->points, .row = &row};
+        sum_factorize(line, values, cached_flux, &cursor, s);
         add_batch(nodes, v->dst, values, s);
     }
 }
@@ -108,8 +126,7 @@ INLINE void apply_in_turn(const line_basis *line, const sb_cells *cells, sb_rang
 //     batch b + 1                | read node q  |        sweeps ...
 typedef struct {
     const operands *v;
-    const batch_cache *batch;
-    cell_cache cell;                 // a copy, which the compiler knows that no sum into dst changes
+    batch_cursor batch;
     const sb_index *previous, *next; // their nodes; the first batch has no previous one
     field *spare;                    // the previous batch's results, which give way to the next one's values
     stream *s;
@@ -124,8 +141,7 @@ INLINE void pipelined_flux(void *context, const quadrature_point *at, const vec 
     read_node(p->next, at->index, p->v->src, p->spare);
     if (FIELDS > DIM)
         read_node(p->next, at->index, p->v->u, p->spare + FIELDS - DIM);
-    const flux_point point = {.xi = at->xi, .weight = at->weight, .state = gradient + DIM};
-    compute_flux(&p->cell, &p->batch->points[at->index], &point, gradient, flux);
+    cached_flux(&p->batch, at, gradient, flux);
     stream_look_ahead(p->s);
 }
 
@@ -139,9 +155,11 @@ INLINE void apply_pipelined(const line_basis *line, const sb_cells *cells, sb_ra
         const sb_index *nodes = p.next;
         if (first + LANES < range.end) // the last batch reads itself again, which spares the points a branch
             p.next = batch_nodes(cells, first + LANES);
-        p.batch = cache + first / LANES;
-        p.cell = p.batch->cell;
-        aim_stream(s, p.batch);
+        const batch_cache *batch = cache + first / LANES;
+        const cell_cache cell = batch->cell; // a copy, which the compiler knows that no sum into dst changes
+        row_state row = {};
+        p.batch = (batch_cursor){.cell = &cell, .points = batch->points, .row = &row};
+        aim_stream(s, batch);
         sum_factorize(line, values, pipelined_flux, &p, s);
         field *results = values;
         values = p.spare;
@@ -173,6 +191,8 @@ static void quadrature(const sb_cells *cells, sb_range range, const void *cache,
     for (sb_index first = range.begin; first < range.end; first += LANES) {
         batch_cache *batch = (batch_cache *)cache + first / LANES;
         stream s = {.next = (uintptr_t)batch + STREAM_MARGIN, .per_point = (BATCH_BYTES + POINTS - 1) / POINTS};
+        row_state along_row = {};
+        batch_cursor cursor = {.cell = &batch->cell, .points = batch->points, .row = &along_row};
         vec sums[DIM] = {0};
         enum { TURNS = UNROLLED_POINTS ? N : 1 }; // as in apply
 #pragma GCC unroll TURNS
@@ -183,7 +203,7 @@ static void quadrature(const sb_cells *cells, sb_range range, const void *cache,
                 tensor gradient, flux;
                 UNROLLED (ik, DIM2)
                     gradient[ik / DIM][ik % DIM] = broadcast((real)h[at.index * DIM2 + ik]);
-                cached_flux(batch, &at, gradient, flux);
+                cached_flux(&cursor, &at, gradient, flux);
                 UNROLLED (ik, DIM2)
                     sums[ik % DIM] += gradient[ik / DIM][ik % DIM] * flux[ik / DIM][ik % DIM];
                 stream_advance(&s, s.per_point);

@@ -29,12 +29,30 @@ static void look_ahead(const sb_space *space, const sb_loop *loop, const sb_bloc
         sb_lookahead_add(ahead, loop->epilogue.node_arrays[a], block->fresh.begin * real, block->fresh.end * real);
 }
 
+// A block also returns to nodes that blocks long before it began, and that have left the core's caches since. Nearly
+// all of those are in the segments that it finishes.
+static void look_back(const sb_space *space, const sb_loop *loop, const sb_part *part, int b, sb_lookahead *ahead) {
+    const size_t node = space->dim * sb_real_bytes(loop->precision);
+    const void *vectors[] = {loop->src, loop->state, loop->dst};
+    for (sb_index s = part->blocks[b].finished.begin; s < part->blocks[b].finished.end; s++) {
+        const sb_range nodes = part->segments[s].nodes;
+        const bool long_ago = nodes.begin < part->blocks[b - 1].fresh.begin;
+        if (!long_ago || (nodes.end - nodes.begin) * node < 128)
+            continue;
+        for (int v = 0; v < SB_LENGTH(vectors) && ahead->count < SB_LENGTH(ahead->ranges); v++)
+            if (vectors[v])
+                sb_lookahead_add(ahead, vectors[v], nodes.begin * node, nodes.end * node);
+    }
+}
+
 static void run_blocks(const sb_space *space, const sb_loop *loop, int thread, int begin, int end) {
     const sb_part *part = &space->parts[thread];
     for (int b = begin; b < end; b++) {
         sb_vector_zero_nodes(space, loop->precision, part->blocks[b].fresh, loop->dst);
         sb_lookahead ahead;
         look_ahead(space, loop, &part->blocks[b + 1], &ahead);
+        if (b + 1 < part->n_blocks)
+            look_back(space, loop, part, b + 1, &ahead);
         loop->cells(loop->context, thread, part->blocks[b].cells, &ahead);
         finish(loop, thread, part, &part->blocks[b]);
     }
