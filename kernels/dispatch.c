@@ -11,6 +11,7 @@
 #define VARIANT_NAME(id, name) name,
 
 SB_TANGENT_KERNELS(DECLARE_TANGENT)
+DECLARE(const sb_tangent_kernel, sb_tangent_cellwise)
 DECLARE(const sb_stage_kernels, sb_stages)
 DECLARE(sb_residual_kernel, sb_residual)
 DECLARE(sb_diagonal_kernel, sb_diagonal)
@@ -25,11 +26,11 @@ typedef struct {
     const sb_tangent_kernel *kernels[2][2][SB_MAX_DEGREE];
 } tangent_row;
 
-static const tangent_row tangents[] = {SB_TANGENT_KERNELS(TANGENT_ROW)};
+static const tangent_row tangents[] = {SB_TANGENT_KERNELS(TANGENT_ROW) TANGENT_ROW(cellwise, cellwise, SB_CLASS_ANY)};
 // clang-format on
 
 const char *sb_variant_name(sb_variant variant) {
-    static const char *const names[] = {SB_VARIANTS(VARIANT_NAME)};
+    static const char *const names[] = {SB_VARIANTS(VARIANT_NAME)[SB_VARIANT_cellwise] = "cellwise"};
     return variant == SB_VARIANT_AUTO ? "auto" : names[variant];
 }
 

@@ -34,7 +34,7 @@ typedef struct {
     size_t lines; // of 64 bytes, in all ranges
     struct {
         uintptr_t begin, end;
-    } ranges[16];
+    } ranges[40];
 } sb_lookahead;
 
 static inline void sb_lookahead_add(sb_lookahead *ahead, const void *array, size_t begin, size_t end) {
@@ -52,16 +52,19 @@ typedef struct {
     size_t batch_bytes;
     bool reads_state;       // apply reads the displacement u
     bool straight_only;     // it takes the geometry from the vertices
-    bool caches_points;     // linearize visits the points, and not the cell's shape alone
+    bool caches_points;     // linearize reads the displacement, and not the cell's shape alone
     int flops, point_flops; // per cell: of apply, and of quadrature
     sb_cell_flops *linearize_flops;
     void (*linearize)(const sb_cells *cells, sb_range range, const void *u, void *cache);
     // dst += K(u) src
     void (*apply)(const sb_cells *cells, sb_range range, const void *cache, const void *u, const void *src, void *dst,
                   const sb_lookahead *ahead);
-    // The quadrature loop of apply alone; NULL if reads_state. All cells get the gradients h[point][dim][dim] with
-    // respect to the unit cell, and work[cell] is the sum of h : flux(h) over the points.
+    // The quadrature loop of apply alone; NULL if reads_state or cellwise. All cells get the gradients
+    // h[point][dim][dim] with respect to the unit cell, and work[cell] is the sum of h : flux(h) over the points.
     void (*quadrature)(const sb_cells *cells, sb_range range, const void *cache, const double *h, void *work);
+    // As sb_diagonal_kernel, but from the cache. NULL for an exact tangent, whose diagonal that kernel gives.
+    void (*diagonal)(const sb_cells *cells, sb_range range, const void *cache, void *diagonal, void *off_diagonal);
+    int diagonal_flops; // per cell
 } sb_tangent_kernel;
 
 // The variants, as users name them.
@@ -90,7 +93,11 @@ typedef struct {
     X(coefficients_i2, coefficients, SB_CLASS_I2)
 
 #define SB_VARIANT_ENUMERATOR(id, name) SB_VARIANT_##id,
-typedef enum { SB_VARIANTS(SB_VARIANT_ENUMERATOR) SB_VARIANT_COUNT, SB_VARIANT_AUTO = -1 } sb_variant;
+typedef enum {
+    SB_VARIANTS(SB_VARIANT_ENUMERATOR) SB_VARIANT_COUNT, // of the exact ones
+    SB_VARIANT_cellwise, // for the levels of multigrid alone, since it only approximates: see level/cellwise.c
+    SB_VARIANT_AUTO = -1,
+} sb_variant;
 
 const char *sb_variant_name(sb_variant variant);
 bool sb_variant_takes(sb_variant variant, sb_law_class laws);

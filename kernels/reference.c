@@ -166,10 +166,22 @@ static void stress_flux(const sb_response *response, sb_matrix3 k, double volume
             flux[i][l] = volume * (tau[i][0] * k[l][0] + tau[i][1] * k[l][1] + tau[i][2] * k[l][2]);
 }
 
-// dX/dxi at the cell's quadrature point q, which is at xi.
-static void cell_jacobian(const sb_cells *cells, sb_index cell, int q, const double xi[3], sb_matrix3 jacobian) {
+void sb_reference_flux(const sb_material *material, int dim, sb_matrix3 jacobian, sb_matrix3 state, sb_matrix3 h) {
+    sb_matrix3 inverse, grad_u, deformed, k;
+    sb_response response;
+    const double volume = sb_matrix3_invert(dim, jacobian, inverse);
+    multiply(state, inverse, grad_u);
+    for (int ik = 0; ik < 9; ik++)
+        deformed[ik / 3][ik % 3] = jacobian[ik / 3][ik % 3] + state[ik / 3][ik % 3];
+    sb_matrix3_invert(dim, deformed, k);
+    sb_material_respond(material, dim, 1, &grad_u, &response);
+    tangent_flux(&response, k, volume, h);
+}
+
+void sb_reference_jacobian(const sb_cells *cells, sb_index cell, int q, sb_matrix3 jacobian) {
     const int dim = cells->dim, points = sb_power(cells->basis->n, dim);
-    double position[3];
+    double xi[3], position[3];
+    sb_reference_point(dim, cells->basis, q, xi);
     sb_reference_map(dim, cells->vertices + ((size_t)cell << dim) * dim, xi, position, jacobian);
     for (int i = 0; cells->jacobians && i < dim; i++)
         for (int k = 0; k < dim; k++)
@@ -195,7 +207,7 @@ static void for_each_point(const sb_cells *cells, sb_index cell, const double *u
             double xi[3];
             sb_matrix3 jacobian, inverse;
             const double weight = sb_reference_point(dim, cells->basis, first + q, xi);
-            cell_jacobian(cells, cell, first + q, xi, jacobian);
+            sb_reference_jacobian(cells, cell, first + q, jacobian);
             volume[q] = weight * sb_matrix3_invert(dim, jacobian, inverse);
             multiply(state[first + q], inverse, grad_u[q]);
             for (int ik = 0; ik < 9; ik++)

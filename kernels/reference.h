@@ -40,5 +40,14 @@ void sb_reference_fluxes(const sb_cells *cells, sb_index cell, const double *u, 
 // dst += K(u) src
 void sb_reference_tangent(const sb_cells *cells, sb_range range, const double *u, const double *src, double *dst);
 
+// dX/dxi at a cell's quadrature point q.
+void sb_reference_jacobian(const sb_cells *cells, sb_index cell, int q, sb_matrix3 jacobian);
+
+// Turns the gradient h in the unit cell into its flux, where dX/dxi and du/dxi are as given, for a weight of 1.
+void sb_reference_flux(const sb_material *material, int dim, sb_matrix3 jacobian, sb_matrix3 state, sb_matrix3 h);
+
+// dst += K src, where K is the approximation of K(u) that level/cellwise.c describes.
+void sb_reference_cellwise(const sb_cells *cells, sb_range range, const double *u, const double *src, double *dst);
+
 // force += the internal force at u
 void sb_reference_force(const sb_cells *cells, sb_range range, const double *u, double *force);

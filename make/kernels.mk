@@ -6,7 +6,7 @@ PER_DIM := kernels/cell/point.c kernels/laws/response.c kernels/level/level.c ke
 
 # For each dimension, degree and precision.
 PER_DEGREE_all_32 := $(sort $(wildcard kernels/tangents/*.c) kernels/cell/diagonal.c kernels/cell/visit.c \
-    kernels/mixed/residual.c kernels/mixed/tangent.c)
+    kernels/level/cellwise.c kernels/mixed/residual.c kernels/mixed/tangent.c)
 
 # For each dimension and degree, these too are compiled in double.
 PER_DEGREE_all_64 := $(sort $(PER_DEGREE_all_32) kernels/cell/cell_matrix.c kernels/cell/residual.c kernels/cell/stages.c)

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-// The Legendre polynomial P_n and its derivative at |x| < 1, by Bonnet's recursion.
+// The Legendre polynomial P_n and, for |x| < 1, its derivative, by Bonnet's recursion.
 static long double legendre(int n, long double x, long double *derivative) {
     long double previous = 1, value = x;
     for (int k = 2; k <= n; k++) {
@@ -12,6 +12,11 @@ static long double legendre(int n, long double x, long double *derivative) {
     }
     *derivative = n * (previous - x * value) / (1 - x * x);
     return value;
+}
+
+double sb_legendre(int n, double x) {
+    long double unused;
+    return n == 0 ? 1 : sqrt(2 * n + 1) * (double)legendre(n, 2 * (long double)x - 1, &unused);
 }
 
 static void lagrange(int n, const double *nodes, double x, double *values, double *derivatives) {
@@ -60,4 +65,12 @@ void sb_basis_init(sb_basis *basis, int degree) {
         lagrange(n, basis->nodes, basis->points[q], basis->values[q], basis->derivatives[q]);
         lagrange(n, basis->points, basis->points[q], identity, basis->collocation[q]);
     }
+    for (int mode = 0; mode < n; mode++)
+        for (int q = 0; q < n; q++) {
+            const double weighted = basis->weights[q] * sb_legendre(mode, basis->points[q]);
+            for (int a = 0; a < n; a++) {
+                basis->value_modes[mode][a] += weighted * basis->values[q][a];
+                basis->derivative_modes[mode][a] += weighted * basis->derivatives[q][a];
+            }
+        }
 }

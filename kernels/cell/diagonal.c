@@ -11,14 +11,8 @@ static void store_coefficients(void *context, int q, const cell_state *cell, con
     unit_tangent a;
     point_state_pull_back(point, a);
     UNROLLED (ij, SYM)
-        UNROLLED (kl, SYM) {
-            const int i = voigt_row(ij) * DIM;
-            const int j = voigt_column(ij) * DIM;
-            const int k = voigt_row(kl);
-            const int l = voigt_column(kl);
-            out[ij][kl][q] =
-                k == l ? a[packed(DIM2, i + k, j + k)] : a[packed(DIM2, i + k, j + l)] + a[packed(DIM2, i + l, j + k)];
-        }
+        UNROLLED (kl, SYM)
+            out[ij][kl][q] = diagonal_term(a, ij, kl);
 }
 
 // f_a <- the sum over q of m_qa f_q, along the direction with that stride.

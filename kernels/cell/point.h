@@ -90,6 +90,15 @@ typedef vec unit_tangent[DIM2 * (DIM2 + 1) / 2];
 enum { PULL_BACK_FLOPS = DIM2 + (2 * SYM - DIM) * MULTIPLY_FLOPS + DIM * SYM * (DOT_FLOPS + 1) };
 void point_state_pull_back(const point_state *point, unit_tangent a);
 
+// The factor of g_k g_l in g_k A_ikjl g_l, for Voigt's indices ij and kl. The diagonal blocks are made of these.
+INLINE vec diagonal_term(const unit_tangent a, int ij, int kl) {
+    const int i = voigt_row(ij) * DIM;
+    const int j = voigt_column(ij) * DIM;
+    const int k = voigt_row(kl);
+    const int l = voigt_column(kl);
+    return a[packed(DIM2, i + k, j + l)] + (k == l ? NOTHING : a[packed(DIM2, i + l, j + k)]);
+}
+
 // flux_ik = A_ikjl h_jl
 enum { UNIT_TANGENT_FLOPS = DIM2 * (2 * DIM2 - 1) };
 INLINE void unit_tangent_apply(const unit_tangent a, const tensor h, tensor flux) {

@@ -25,18 +25,6 @@ static inline int sb_pressure_modes(int dim, int degree) {
     return dim == 2 ? degree * (degree + 1) / 2 : degree * (degree + 1) * (degree + 2) / 6;
 }
 
-// L_n(x), by Bonnet's recurrence.
-static inline double sb_legendre(int n, double x) {
-    double before = 0;
-    double value = 1;
-    for (int k = 0; k < n; k++) {
-        const double next = ((2 * k + 1) * (2 * x - 1) * value - k * before) / (k + 1);
-        before = value;
-        value = next;
-    }
-    return sqrt(2 * n + 1) * value;
-}
-
 typedef struct {
     sb_strain_summary strain; // its energy is the integral of W
     double shear_forces;      // the sum over the cells of (sigma volume |Grad u|)^2, with the mean square of Grad u

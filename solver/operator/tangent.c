@@ -120,32 +120,61 @@ static void reference_cells(void *context, int thread, sb_range cells, const sb_
     sb_reference_tangent(&p->space->cells, cells, p->u, p->src, p->dst);
 }
 
+static void reference_cellwise(void *context, int thread, sb_range cells, const sb_lookahead *ahead) {
+    (void)thread;
+    (void)ahead;
+    const product *p = context;
+    sb_reference_cellwise(&p->space->cells, cells, p->u, p->src, p->dst);
+}
+
+void sb_cellwise_apply_reference(const sb_space *space, const double *u, double *src, double *dst) {
+    product p = {.space = space, .u = u, .src = src, .dst = dst};
+    sb_plain_loop_run(
+        space, &(sb_loop){.precision = SB_DOUBLE, .src = src, .dst = dst, .cells = reference_cellwise, .context = &p});
+}
+
 void sb_tangent_apply_reference(const sb_space *space, const double *u, double *src, double *dst) {
     product p = {.space = space, .u = u, .src = src, .dst = dst};
     sb_plain_loop_run(
         space, &(sb_loop){.precision = SB_DOUBLE, .src = src, .dst = dst, .cells = reference_cells, .context = &p});
 }
 
-void sb_tangent_diagonal(const sb_tangent *tangent, const double *u, void *diagonal, void *off_diagonal) {
+static void add_exact_diagonal(const sb_tangent *tangent, const double *u, void *diagonal, void *off_diagonal) {
     const sb_space *space = tangent->space;
     const sb_precision precision = tangent->precision;
     sb_diagonal_kernel *kernel = sb_diagonal_kernel_find(space->dim, space->grid.degree, precision);
+    sb_cell_flops *flops = sb_diagonal_flops_find(space->dim, space->grid.degree, precision);
     void *state = convert_state(space, precision, u, NULL);
-    sb_vector_zero(space, precision, diagonal);
-    sb_vector_zero(space, precision, off_diagonal);
     SB_EACH_THREAD (t, space->team)
         kernel(&tangent->cells, space->parts[t].padded, state, diagonal, off_diagonal);
-    sb_count_pass(space, (sb_pass){
-                             .precision = precision,
-                             .flops = sb_law_kernel_flops(
-                                 space, sb_diagonal_flops_find(space->dim, space->grid.degree, precision)),
-                             .read = state_bytes(space, precision),
-                             .written = 2 * sb_displacement_bytes(space, precision),
-                         });
-    sb_vector_add_to_owners(space, precision, diagonal);
-    sb_vector_add_to_owners(space, precision, off_diagonal);
+    sb_count_pass(space, (sb_pass){.precision = precision,
+                                   .flops = sb_law_kernel_flops(space, flops),
+                                   .read = state_bytes(space, precision),
+                                   .written = 2 * sb_displacement_bytes(space, precision)});
     if (state != u)
         sb_free_aligned(state);
+}
+
+static void add_cached_diagonal(const sb_tangent *tangent, void *diagonal, void *off_diagonal) {
+    const sb_space *space = tangent->space;
+    SB_EACH_THREAD (t, space->team)
+        tangent->kernel->diagonal(&tangent->cells, space->parts[t].padded, tangent->cache, diagonal, off_diagonal);
+    sb_count_pass(space, (sb_pass){.precision = tangent->precision,
+                                   .flops = space->global_cells * tangent->kernel->diagonal_flops,
+                                   .read = sb_tangent_cache_bytes(tangent) + sb_index_bytes(space),
+                                   .written = 2 * sb_displacement_bytes(space, tangent->precision)});
+}
+
+void sb_tangent_diagonal(const sb_tangent *tangent, const double *u, void *diagonal, void *off_diagonal) {
+    const sb_space *space = tangent->space;
+    sb_vector_zero(space, tangent->precision, diagonal);
+    sb_vector_zero(space, tangent->precision, off_diagonal);
+    if (tangent->kernel->diagonal)
+        add_cached_diagonal(tangent, diagonal, off_diagonal);
+    else
+        add_exact_diagonal(tangent, u, diagonal, off_diagonal);
+    sb_vector_add_to_owners(space, tangent->precision, diagonal);
+    sb_vector_add_to_owners(space, tangent->precision, off_diagonal);
 }
 
 double sb_tangent_cache_bytes(const sb_tangent *tangent) {

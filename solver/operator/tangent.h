@@ -30,11 +30,14 @@ void sb_tangent_linearize(sb_tangent *tangent, const double *u);
 // dst = K src, followed by the epilogue, which may be NULL.
 void sb_tangent_apply(const sb_tangent *tangent, void *src, void *dst, const sb_epilogue *epilogue);
 
-// The diagonal blocks of K(u), as sb_diagonal_kernel lays them out.
+// The diagonal blocks of K(u), as sb_diagonal_kernel lays them out. The tangent must have been linearised at u.
 void sb_tangent_diagonal(const sb_tangent *tangent, const double *u, void *diagonal, void *off_diagonal);
 
 // dst = K(u) src by the plain reference.
 void sb_tangent_apply_reference(const sb_space *space, const double *u, double *src, double *dst);
+
+// The same for SB_VARIANT_cellwise.
+void sb_cellwise_apply_reference(const sb_space *space, const double *u, double *src, double *dst);
 
 // The bytes of the cache for all cells of all ranks.
 double sb_tangent_cache_bytes(const sb_tangent *tangent);

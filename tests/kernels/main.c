@@ -108,6 +108,26 @@ static void check_tangents(const strip *s, sb_precision precision) {
     sb_free_aligned(src);
 }
 
+static void check_cellwise(const strip *s) {
+    double *expected = convert(s->src, s->dofs, SB_DOUBLE);
+    sb_reference_cellwise(&s->cells, s->range, s->u, s->src, expected);
+    for (sb_precision precision = SB_DOUBLE; precision <= SB_FLOAT; precision++) {
+        const sb_tangent_kernel *kernel =
+            sb_tangent_kernel_find(SB_VARIANT_cellwise, SB_CLASS_ANY, s->cells.dim, s->degree, precision);
+        void *cache = sb_alloc_aligned(STRIP_CELLS / sb_lanes(precision), kernel->batch_bytes);
+        void *u = convert(s->u, s->dofs, precision);
+        void *src = convert(s->src, s->dofs, precision);
+        void *dst = convert(s->src, s->dofs, precision);
+        kernel->linearize(&s->cells, s->range, u, cache);
+        kernel->apply(&s->cells, s->range, cache, u, src, dst, &(sb_lookahead){0});
+        compare(s, "cellwise", precision, dst, expected, s->dofs);
+        sb_free_aligned(cache);
+        sb_free_aligned(u);
+        sb_free_aligned(src);
+    }
+    sb_free_aligned(expected);
+}
+
 static void check_residual(const strip *s) {
     double *expected = convert(NULL, s->dofs, SB_DOUBLE);
     double *force = convert(NULL, s->dofs, SB_DOUBLE);
@@ -207,6 +227,7 @@ static void check_degree(int dim, int degree) {
         strip *s = strip_create(dim, degree, law);
         check_tangents(s, SB_DOUBLE);
         check_tangents(s, SB_FLOAT);
+        check_cellwise(s);
         check_residual(s);
         check_diagonal(s);
         if (law == 0)
