@@ -38,12 +38,15 @@ void sb_equilibrium_init(sb_equilibrium *equilibrium, const sb_space *space) {
     subtract_from_loads(equilibrium, zero, 1, loads);
     sb_vector_zero_fixed(space, SB_DOUBLE, loads);
     equilibrium->load_norm = sb_vector_norm(space, loads);
+    equilibrium->contrast = sb_contrast_of(space);
+    equilibrium->weighted_load = sb_contrast_norms(&equilibrium->contrast, loads).free;
     sb_free_aligned(zero);
     sb_free_aligned(loads);
 }
 
 void sb_equilibrium_clear(sb_equilibrium *equilibrium) {
     sb_free_aligned(equilibrium->external);
+    sb_contrast_clear(&equilibrium->contrast);
     sb_face_load_destroy(equilibrium->face_load);
 }
 
@@ -59,6 +62,7 @@ sb_iterate sb_equilibrium_residual(const sb_equilibrium *equilibrium, double *u,
     const sb_mixed_summary summary = internal_force(space, u, r);
     const double forces = equilibrium->displaced ? force_norm(space, r) : 0;
     subtract_from_loads(equilibrium, u, load, r);
+    const sb_weighted_norms weighted = sb_contrast_norms(&equilibrium->contrast, r);
     sb_vector_zero_fixed(space, SB_DOUBLE, r);
     const double work = load * sb_vector_dot(space, SB_DOUBLE, equilibrium->external, u);
     const double residual = sb_vector_norm(space, r);
@@ -70,6 +74,8 @@ sb_iterate sb_equilibrium_residual(const sb_equilibrium *equilibrium, double *u,
         .residual = residual,
         .forces = forces,
         .shear_forces = sqrt(summary.shear_forces),
+        .weighted_residual = weighted.free,
+        .weighted_forces = hypot(load * equilibrium->weighted_load, weighted.prescribed),
     };
 }
 

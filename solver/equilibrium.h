@@ -1,6 +1,7 @@
 // The equations that Newton's method solves: the residual at a load, and what it is measured against.
 #pragma once
 
+#include "solver/contrast.h"
 #include "solver/operator/face_load.h"
 
 typedef struct {
@@ -10,6 +11,8 @@ typedef struct {
     double load_norm;        // of the full loads on the undeformed body, in the free components
     bool displaced;          // some prescribed displacement is not zero
     bool rotates;            // and not proportional to the load
+    sb_contrast contrast;
+    double weighted_load; // load_norm, with the weights of the contrast
 } sb_equilibrium;
 
 // What is known of one iterate.
@@ -20,6 +23,8 @@ typedef struct {
     double residual;      // its norm
     double forces;        // if `displaced`: the norm of all forces on the body, reactions included
     double shear_forces;  // in the mixed formulation: of those that the shear modulus would give at this strain
+    // With the weights of sb_contrast, or 0 if it has none: the norms of the residual, and of the loads and reactions.
+    double weighted_residual, weighted_forces;
 } sb_iterate;
 
 void sb_equilibrium_init(sb_equilibrium *equilibrium, const sb_space *space);

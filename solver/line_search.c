@@ -52,6 +52,7 @@ static void begin_trial(sb_line_search *search, const ray *line) {
         sb_vector_copy(space, SB_DOUBLE, line->u, search->origin);
         sb_vector_combine(space, SB_DOUBLE, -line->length, line->direction.d, 1, search->origin);
     }
+    search->direction.longest = line->direction.longest;
     search->direction.curvature = line->direction.curvature;
     search->direction.constraint = line->direction.constraint;
     search->before = line->before;
@@ -62,7 +63,7 @@ static void begin_trial(sb_line_search *search, const ray *line) {
 
 // Halves the step from that length until it is acceptable, or can be taken on trial.
 static double shorten(sb_line_search *search, ray *line, double length) {
-    for (; fabs(length) >= SHORTEST; length /= 2) {
+    for (; fabs(length) >= SHORTEST * line->direction.longest; length /= 2) {
         move_to(line, length);
         if (is_acceptable(line)) {
             search->gained -= line->change;
@@ -112,7 +113,7 @@ static bool leads_uphill(ray *line) {
         return false;
     if (!line->equilibrium->face_load)
         return true;
-    move_to(line, 1);
+    move_to(line, direction->longest);
     return line->now.inverted || line->now.residual >= line->before.residual / 2;
 }
 
@@ -126,9 +127,9 @@ double sb_line_search_step(sb_line_search *search, double *u, double load, sb_di
         .direction = direction,
         .before = *now,
     };
-    double length = 1;
+    double length = direction.longest;
     if (search->steps_since == 0)
-        length = shorten(search, &line, leads_uphill(&line) ? -1 : 1);
+        length = shorten(search, &line, leads_uphill(&line) ? -length : length);
     else if (!continue_trial(search, &line, length))
         length = end_trial(search, &line);
     *now = line.now;

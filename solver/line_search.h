@@ -12,6 +12,7 @@
 // A direction d, and what the linear model says of it.
 typedef struct {
     double *d;
+    double longest;    // the multiple of d that is tried first
     double curvature;  // the energy is to change by -(t - t^2 / 2) times this at the length t
     double constraint; // mixed formulation: by which meeting the pressure's equations adds to that, unavoidably
 } sb_direction;

@@ -3,6 +3,7 @@
 sb_solver_options sb_solver_options_default(sb_solver solver) {
     sb_solver_options options = {.degree = -1, .refine = -1, .settings = sb_settings_default(solver)};
     options.settings.escalate = true;
+    options.settings.check_stability = true;
     return options;
 }
 
@@ -56,6 +57,7 @@ sb_option_table sb_solver_option_table(sb_solver_options *options) {
         whole("max-cg-iterations", &s->max_cg_iterations, 1, 1000000,
               "in one linear solve (no cap while it converges)"),
         either("escalate", &s->escalate, OFF_ON, "change to a direct solver if the iterative one stalls (on)"),
+        either("check-stability", &s->check_stability, OFF_ON, "of the last equilibrium (on)"),
         either("reuse", &s->reuse, OFF_ON, "keep the preconditioner while that pays (on; gmg-paper: off)"),
         one_of("level-precision", &s->level_precision, PRECISIONS, 0, "of multigrid (float; gmg-paper: double)"),
         either("coarsening", &s->adaptive_coarsening, COARSENINGS, "of multigrid (adaptive; gmg-paper: h)"),

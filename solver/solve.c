@@ -6,7 +6,6 @@
 #include "solver/operator/tangent.h"
 #include "solver/output/probe.h"
 #include "solver/space/vector.h"
-#include "solver/stepper.h"
 
 // One call of sb_solve.
 typedef struct {
@@ -49,7 +48,10 @@ static void collect(sb_stepper *stepper, const sb_location *locations, sb_soluti
     const sb_space *space = stepper->space;
     const sb_problem *problem = space->problem;
     const sb_newton *newton = stepper->newton;
+    solution->stability = newton->settings.check_stability ? sb_stepper_stability(stepper) : SB_STABILITY_UNKNOWN;
     sb_profile_enter(space->profile, SB_PHASE_OUTPUT, 0);
+    SB_EACH (const sb_instability, instability, stepper->instabilities, stepper->n_instabilities)
+        SB_APPEND(solution->instabilities, solution->n_instabilities, *instability);
     solution->load = stepper->load;
     solution->halvings = stepper->halvings;
     solution->cells = space->global_cells;
@@ -65,6 +67,7 @@ static void collect(sb_stepper *stepper, const sb_location *locations, sb_soluti
     solution->linear_solves = work->solves;
     solution->cg_iterations = work->iterations;
     solution->preconditioner_updates = work->updates;
+    solution->stability_iterations = work->stability_iterations;
     solution->escalation = work->escalation;
     solution->factorizations = work->factorizations;
     solution->variant = sb_variant_resolve(newton->settings.variant, problem, space->grid.degree);
@@ -122,6 +125,7 @@ double sb_solution_seconds(const sb_solution *solution, sb_phase phase) {
 void sb_solution_clear(sb_solution *solution) {
     free(solution->displacements);
     free(solution->reactions);
+    free(solution->instabilities);
     free(solution->remedy);
     *solution = (sb_solution){0};
 }

@@ -1,7 +1,7 @@
 // A whole solve: set-up, load steps and results. All of it is collective.
 #pragma once
 
-#include "solver/newton.h"
+#include "solver/stepper.h"
 
 // Each may be NULL.
 typedef struct {
@@ -22,6 +22,10 @@ typedef struct {
     char *remedy;        // and what may help
     double load;         // the fraction of the full load that was reached
     int steps, halvings;
+    sb_stability stability;   // of the last equilibrium
+    int stability_iterations; // of the linear solver, beside cg_iterations
+    int n_instabilities;
+    sb_instability *instabilities; // on the way
     double cells, dofs, volume, strain_energy;
     int newton_iterations, linear_solves, cg_iterations, preconditioner_updates;
     const char *escalation;     // why the direct solver took over, or NULL

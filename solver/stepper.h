@@ -1,10 +1,18 @@
-// Load stepping: a body in equilibrium, which can be taken to another load, and on from there. It prints nothing, and
-// all of it is collective.
+// The load path: a body in equilibrium, which is taken to another load as a slowly changing load would take it. A step
+// that may have left that path is repeated shorter. All of it is collective.
 #pragma once
 
 #include "solver/newton.h"
+#include "solver/predictor.h"
 
-enum { SB_PATH_MEMORY = 5 };
+// Where the path ends, or ceases to be the only one.
+typedef struct {
+    enum {
+        SB_SNAP,             // the body has jumped to a distant equilibrium
+        SB_LOSS_OF_STABILITY // it is still in equilibrium, as a perfectly straight strut is past its buckling load
+    } kind;
+    double load;
+} sb_instability;
 
 // Each may be NULL.
 typedef struct {
@@ -19,14 +27,16 @@ typedef struct {
     sb_stepper_observer observer;
     sb_newton *newton;
     double load; // as a fraction of the problem's
-    double *u;   // the equilibrium at that load: all the unknowns, with their ghosts up to date
-    int halvings;
+    double *u;   // the equilibrium at that load, with its ghosts up to date
+    sb_iterate state;
+    bool unstable; // as far as is known
+    int halvings;  // the steps that were repeated shorter
+    int n_instabilities;
+    sb_instability *instabilities;
 
-    int stride; // how much of the way the next attempt goes
-    // The last equilibria, the newest first. The undeformed state is one of them, and needs no vector.
-    int n_states;
-    double loads[SB_PATH_MEMORY];
-    double *states[SB_PATH_MEMORY];
+    sb_predictor predictor;
+    double stride;    // the longest change of the load that the next step may try
+    int forced_steps; // in a row, that were too short to be shortened
 } sb_stepper;
 
 static inline int sb_load_steps(const sb_problem *problem, const sb_settings *settings) {
@@ -43,6 +53,9 @@ void sb_stepper_destroy(sb_stepper *stepper);
 // Goes to a higher or lower load, in parts if need be. After a failure it stands at the last equilibrium that it found,
 // and can go on from there. The failure's texts last until the next call.
 sb_failure sb_stepper_advance(sb_stepper *stepper, double load);
+
+// Of the present equilibrium. It costs about half a linear solve.
+sb_stability sb_stepper_stability(sb_stepper *stepper);
 
 // reactions[boundary] = the force that it exerts on the body. Returns the strain energy.
 double sb_stepper_reactions(sb_stepper *stepper, double (*reactions)[3]);

@@ -44,15 +44,18 @@ static sb_mesh *box_mesh(int dim, int n, double jitter) {
     return mesh;
 }
 
-sb_problem *box_problem(int dim, int n, double jitter, const char *sections) {
+sb_problem *problem_on_mesh(sb_mesh *mesh, const char *sections) {
     char *text = sb_format("[mesh]\nbuiltin = box\nsize = 1, 1\n%s", sections);
     sb_error error;
-    sb_mesh *mesh = box_mesh(dim, n, jitter);
     sb_problem *problem = sb_problem_parse("box", text, &error);
     free(text);
     if (!problem || !sb_mesh_finish(mesh, &error) || !sb_problem_bind(problem, mesh, &error))
         sb_abort("a test's problem is wrong: %s", error.message);
     return problem;
+}
+
+sb_problem *box_problem(int dim, int n, double jitter, const char *sections) {
+    return problem_on_mesh(box_mesh(dim, n, jitter), sections);
 }
 
 sb_problem *problem_from_text(const char *text) {

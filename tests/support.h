@@ -41,6 +41,9 @@
 // the problem file without its [mesh].
 sb_problem *box_problem(int dim, int n, double jitter, const char *sections);
 
+// The same on a mesh that is not yet finished, which the problem takes over.
+sb_problem *problem_on_mesh(sb_mesh *mesh, const char *sections);
+
 // Fails the test if the text is refused.
 sb_problem *problem_from_text(const char *text);
 

@@ -90,12 +90,17 @@ TEST(a_solver_goes_to_any_load_and_on_from_there) {
 }
 
 TEST(a_solver_can_go_on_after_an_impossible_load) {
-    strainbench_solver *solver = make_solver(PULLED, "degree", "1");
+    strainbench_solver *solver = make_solver(PULLED "[boundary floor]\ny = 0\ndisplacement = free, 0\n"
+                                                    "[boundary roof]\ny = 1\ndisplacement = free, 0\n",
+                                             "degree", "1");
     assert_int_equal(strainbench_step(solver, -3), STRAINBENCH_FAILED); // which would turn it inside out
     assert_contains(strainbench_error_message(), "no equilibrium");
     assert_true(strainbench_load(solver) > -2 && strainbench_load(solver) <= 0);
     assert_ok(strainbench_solve(solver));
     assert_stretched(solver, 1.5);
+    int snaps, stable;
+    assert_ok(strainbench_stability(solver, &snaps, &stable));
+    assert_true(snaps == 0 && stable == 1);
     strainbench_solver_destroy(solver);
 }
 

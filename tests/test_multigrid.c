@@ -26,7 +26,9 @@ static first_solve solve_once(sb_problem *problem, sb_settings settings, double 
     sb_linear_linearize(policy->linear, u, 1);
     assert_true(sb_policy_prepare(policy));
     first_solve first = {0};
-    assert_null(sb_policy_solve(policy, load, norm, x, tolerance * norm, false, &first.result).cause);
+    assert_null(
+        sb_policy_solve(policy, load, x, (sb_request){.norm = norm, .tolerance = tolerance * norm}, &first.result)
+            .cause);
     first.result.residual /= norm;
     first.precision = policy->linear->k->precision;
     sb_tangent_apply_reference(space, u, x, r);

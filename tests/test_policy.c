@@ -43,7 +43,8 @@ static void system_clear(linear_system *s) {
 }
 
 static sb_failure solve_to(linear_system *s, double tolerance, bool must_converge, sb_krylov_result *result) {
-    return sb_policy_solve(s->policy, s->r, s->norm, s->x, tolerance * s->norm, must_converge, result);
+    const sb_request request = {.norm = s->norm, .tolerance = tolerance * s->norm, .must_converge = must_converge};
+    return sb_policy_solve(s->policy, s->r, s->x, request, result);
 }
 
 static double true_residual(linear_system *s) {

@@ -21,6 +21,7 @@ static sb_problem *strut(const char *formulation, const char *head) {
 static sb_settings escalating(void) {
     sb_settings settings = sb_settings_default(SB_SOLVER_GMG);
     settings.escalate = true;
+    settings.check_stability = true;
     return settings;
 }
 
@@ -75,6 +76,123 @@ TEST(a_strut_buckles_towards_its_side_load_in_both_formulations) {
         sb_solution solution = solve(problem, escalating(), (sb_observer){0});
         assert_true(solution.converged);
         assert_true((c / 2 ? 1 : -1) * solution.displacements[0][1] > 20);
+        sb_solution_clear(&solution);
+        sb_problem_destroy(problem);
+    }
+}
+
+// Euler's load is a traction of 0.0904.
+TEST(a_perfect_strut_is_called_unstable_past_its_buckling_load_alone) {
+    for (int c = 0; c < 4; c++) {
+        sb_problem *problem =
+            strut(c % 2 ? "mixed" : "displacement", c / 2 ? "traction = -0.12, 0" : "traction = -0.08, 0");
+        sb_solution solution = solve(problem, escalating(), (sb_observer){0});
+        assert_true(solution.converged);
+        const bool straight = fabs(solution.displacements[0][1]) < 1e-3; // round-off may tip it over
+        assert_int_equal(solution.stability, c / 2 && straight ? SB_UNSTABLE : SB_STABLE);
+        assert_true(straight || (c / 2 && solution.n_instabilities > 0));
+        sb_solution_clear(&solution);
+        sb_problem_destroy(problem);
+    }
+}
+
+// The tight solve is the reference, since its tolerance is below the round-off of the stiff part.
+TEST(a_soft_part_has_six_digits_at_any_contrast) {
+    for (int c = 0; c < 6; c++) {
+        char *text = sb_format("[mesh]\nbuiltin = box\nsize = 4, 1\ncells = 8, 2\nrefine = 2\n"
+                               "[discretization]\ndegree = 2\nformulation = %s\n"
+                               "[material steel]\nx = 0 to 2\nyoungs_modulus = %g\npoisson_ratio = 0.3\n"
+                               "[material gel]\nx = 2 to 4\nyoungs_modulus = 1\npoisson_ratio = 0.45\n"
+                               "[boundary foot]\nx = 0\ndisplacement = 0, 0\n"
+                               "[boundary pull]\nx = 1.5 to 2\ny = 0\ndisplacement = 0.03, 0\n"
+                               "[boundary tip]\nx = 4\ntraction = 0, 0.01\n[probe]\npoint = 4, 0.5\n",
+                               c % 2 ? "mixed" : "displacement", (double[]){1e3, 1e6, 1e9}[c / 2]);
+        sb_problem *problem = problem_from_text(text);
+        sb_settings tight = escalating();
+        tight.residual_tolerance = 1e-16;
+        tight.update_tolerance = 1e-13;
+        sb_solution usual = solve(problem, escalating(), (sb_observer){0});
+        sb_solution best = solve(problem, tight, (sb_observer){0});
+        assert_true(usual.converged && best.converged);
+        assert_near(usual.displacements[0][1] / best.displacements[0][1], 1, 1e-7);
+        sb_solution_clear(&usual);
+        sb_solution_clear(&best);
+        sb_problem_destroy(problem);
+        free(text);
+    }
+}
+
+// It destroys the problem, and returns the load that was reached.
+static double assert_fails(sb_problem *problem, sb_settings settings, const char *cause) {
+    sb_solution solution = solve(problem, settings, (sb_observer){0});
+    assert_false(solution.converged);
+    assert_contains(solution.failure, cause);
+    const double load = solution.load;
+    sb_solution_clear(&solution);
+    sb_problem_destroy(problem);
+    return load;
+}
+
+// A square that is held across its width and pulled along its length by a dead load.
+static sb_problem *pulled_square(const char *energy, double traction) {
+    char *text = sb_format("[discretization]\ndegree = 1\n[material]\nenergy = %s\n"
+                           "[boundary x0]\ndisplacement = 0 free\n[boundary x1]\ntraction = %g, 0\n"
+                           "[boundary y0]\ndisplacement = free 0\n[boundary y1]\ndisplacement = free 0\n",
+                           energy, traction);
+    sb_problem *problem = box_problem(2, 1, 0, text);
+    free(text);
+    return problem;
+}
+
+// At the stretch s the stress is 2 s / sqrt(s^2 + 2) - 2 / (sqrt(3) s), and so stays below 2.
+TEST(a_load_that_the_body_cannot_bear_is_named_as_the_cause) {
+    sb_problem *problem = pulled_square("2 * (sqrt(I1) - sqrt(3)) - 2 / sqrt(3) * log(J)", 4);
+    assert_near(assert_fails(problem, escalating(), "grows without bound"), 0.5, 1e-3);
+}
+
+TEST(a_tolerance_below_round_off_is_named_as_the_cause_and_halves_no_step) {
+    sb_settings settings = escalating();
+    settings.residual_tolerance = 1e-16;
+    settings.update_tolerance = 0;
+    sb_problem *problem = strut("displacement", "traction = 0, 1e-4");
+    sb_solution solution = solve(problem, settings, (sb_observer){0});
+    assert_contains(solution.failure, "round-off");
+    assert_int_equal(solution.halvings, 0);
+    sb_solution_clear(&solution);
+    sb_problem_destroy(problem);
+}
+
+// At a stretch of 1.5 the stress leaps from 5/6 to 17/6, so no stretch bears a load between the two.
+TEST(newton_that_makes_no_headway_is_said_to_stall) {
+    sb_problem *problem = pulled_square("(I1 - 3) / 2 - log(J) + sqrt((J - 1.5)^2 + 1e-40) + J - 1.5", 2);
+    assert_near(assert_fails(problem, escalating(), "stalls"), 5. / 12, 1e-3);
+}
+
+// Both axes reversed are a half turn with J > 0, but the way there leads through a point.
+TEST(a_body_is_not_pressed_through_itself) {
+    sb_problem *problem =
+        box_problem(2, 1, 0,
+                    "[discretization]\ndegree = 1\n[material]\nshear_modulus = 1\npoisson_ratio = 0.3\n"
+                    "[boundary x0]\ndisplacement = 0 free\n[boundary x1]\ndisplacement = -1.7 free\n"
+                    "[boundary y0]\ndisplacement = free 0\n[boundary y1]\ndisplacement = free -1.7\n");
+    assert_near(assert_fails(problem, escalating(), "inverts"), 1 / 1.7, 1e-3);
+}
+
+TEST(a_body_that_snaps_says_at_which_load) {
+    for (int steps = 1; steps < 8; steps += 3) {
+        sb_problem *problem =
+            pulled_square("(I1 - 3) / 2 - log(J) + 8 * (J - 1)^2 - 5 * (J - 1)^3 + 0.9 * (J - 1)^4", 9);
+        problem->steps = steps;
+        sb_solution solution = solve(problem, escalating(), (sb_observer){0});
+        double peak = 0; // of the stress, before it falls
+        for (int i = 0; i < 1500; i++) {
+            const double e = i / 1000.;
+            peak = fmax(peak, 1 + e - 1 / (1 + e) + 16 * e - 15 * e * e + 3.6 * e * e * e);
+        }
+        assert_true(solution.converged && solution.stability == SB_STABLE);
+        assert_int_equal(solution.n_instabilities, 1);
+        assert_int_equal(solution.instabilities[0].kind, SB_SNAP);
+        assert_near(9 * solution.instabilities[0].load / peak, 1, 1e-3);
         sb_solution_clear(&solution);
         sb_problem_destroy(problem);
     }
@@ -163,6 +281,13 @@ int test_stepper(void) {
         cmocka_unit_test(a_stepper_goes_on_turns_back_and_outlives_a_failure),
         cmocka_unit_test(a_slender_parts_reaction_has_six_digits),
         cmocka_unit_test(a_strut_buckles_towards_its_side_load_in_both_formulations),
+        cmocka_unit_test(a_perfect_strut_is_called_unstable_past_its_buckling_load_alone),
+        cmocka_unit_test(a_soft_part_has_six_digits_at_any_contrast),
+        cmocka_unit_test(a_load_that_the_body_cannot_bear_is_named_as_the_cause),
+        cmocka_unit_test(a_tolerance_below_round_off_is_named_as_the_cause_and_halves_no_step),
+        cmocka_unit_test(newton_that_makes_no_headway_is_said_to_stall),
+        cmocka_unit_test(a_body_that_snaps_says_at_which_load),
+        cmocka_unit_test(a_body_is_not_pressed_through_itself),
         cmocka_unit_test(only_a_solve_that_may_escalate_changes_its_solver),
         cmocka_unit_test(the_direct_solver_solves_an_indefinite_tangent_and_says_that_it_is),
         cmocka_unit_test(a_rotation_follows_its_arc_however_few_the_steps),

@@ -79,7 +79,8 @@ static double call(void *context, bool checked) {
     (void)checked;
     state *s = context;
     const double norm = s->system->load_norm;
-    sb_policy_solve(s->policy, s->system->load, norm, s->x, TOLERANCE * norm, true, &s->result);
+    const sb_request request = {.norm = norm, .tolerance = TOLERANCE * norm, .must_converge = true};
+    sb_policy_solve(s->policy, s->system->load, s->x, request, &s->result);
     return 0;
 }
 

@@ -17,7 +17,7 @@
 static void print_attempt(void *context, int step, double load, const char *last_failure) {
     (void)context;
     if (last_failure)
-        sb_say("  %s: halving the step\n", last_failure);
+        sb_say("  %s: shortening the step\n", last_failure);
     sb_say("step %d, to %.6g%% of the load\n", step, 100 * load);
 }
 

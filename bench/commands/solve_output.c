@@ -29,6 +29,31 @@ static bool prescribes(const sb_boundary *boundary) {
     return boundary->prescribed[0] || boundary->prescribed[1] || boundary->prescribed[2];
 }
 
+static void print_stability(const sb_solution *s) {
+    SB_EACH (const sb_instability, instability, s->instabilities, s->n_instabilities)
+        sb_say(instability->kind == SB_SNAP
+                   ? "The body snaps or buckles at %.4g%% of the load, and jumps to another equilibrium\n"
+                   : "The body loses its stability at %.4g%% of the load\n",
+               100 * instability->load);
+    if (s->stability == SB_UNSTABLE)
+        sb_say("This equilibrium is unstable, and a real body would buckle away from it. Add a small load or an "
+               "imperfection that says which way\n");
+}
+
+static void stability_to_json(const sb_solution *s, json_t *object) {
+    json_t *instabilities = json_array();
+    SB_EACH (const sb_instability, instability, s->instabilities, s->n_instabilities) {
+        json_t *entry = json_object();
+        sb_json_set_text(entry, "kind", instability->kind == SB_SNAP ? "snap" : "loss of stability");
+        sb_json_set_number(entry, "load_factor", instability->load);
+        json_array_append_new(instabilities, entry);
+    }
+    json_object_set_new(object, "instabilities", instabilities);
+    json_object_set_new(object, "stable",
+                        s->stability == SB_STABILITY_UNKNOWN ? json_null() : json_boolean(s->stability == SB_STABLE));
+    sb_json_set_number(object, "stability_iterations", s->stability_iterations);
+}
+
 void sb_solve_print(const sb_solve_summary *summary) {
     const sb_problem *problem = summary->problem;
     const sb_solution *s = summary->solution;
@@ -39,6 +64,7 @@ void sb_solve_print(const sb_solve_summary *summary) {
     if (s->escalation)
         sb_say("A sparse direct solver took over, since %s, and made %d factorizations\n", s->escalation,
                s->factorizations);
+    print_stability(s);
     sb_say("strain energy: %.6e\n", s->strain_energy);
     for (int b = 0; b < problem->n_boundaries; b++)
         if (prescribes(&problem->boundaries[b]))
@@ -137,6 +163,7 @@ void sb_solve_to_json(const sb_solve_summary *summary, json_t *object) {
     sb_json_set_number(object, "load_factor", s->load);
     sb_json_set_number(object, "load_steps", s->steps);
     sb_json_set_number(object, "step_halvings", s->halvings);
+    stability_to_json(s, object);
     sb_json_set_number(object, "volume", s->volume);
     sb_json_set_number(object, "strain_energy", s->strain_energy);
     sb_json_set_number(object, "newton_iterations", s->newton_iterations);

@@ -73,6 +73,22 @@ double strainbench_load(const strainbench_solver *solver) {
     return solver && solver->stepper ? solver->stepper->load : 0;
 }
 
+strainbench_status strainbench_stability(strainbench_solver *solver, int *snaps, int *stable) {
+    if (!solver)
+        return sb_call_refuse(NO_SOLVER);
+    sb_call call = sb_call_begin(solver->space->team);
+    sb_stepper *stepper = stepper_of(solver);
+    const sb_stability stability = sb_stepper_stability(stepper);
+    int count = 0;
+    SB_EACH (const sb_instability, instability, stepper->instabilities, stepper->n_instabilities)
+        count += instability->kind == SB_SNAP;
+    if (snaps)
+        *snaps = count;
+    if (stable)
+        *stable = stability == SB_STABILITY_UNKNOWN ? -1 : stability == SB_STABLE;
+    return sb_call_end(&call, STRAINBENCH_OK);
+}
+
 const char *strainbench_escalation(const strainbench_solver *solver) {
     return solver && solver->stepper ? solver->stepper->newton->policy->work.escalation : NULL;
 }

@@ -73,6 +73,11 @@ strainbench_status strainbench_step(strainbench_solver *solver, double load);
 
 double strainbench_load(const strainbench_solver *solver);
 
+// *snaps = how often the body has jumped to a distant equilibrium on its way. *stable = 1 if the present equilibrium
+// is stable, 0 if a real body would buckle away from it, and -1 if the linear solver cannot tell. Either pointer may
+// be NULL. The call costs about one linear solve.
+strainbench_status strainbench_stability(strainbench_solver *solver, int *snaps, int *stable);
+
 // Why a sparse direct solver has taken over from the iterative one, or NULL if none has. It takes far more memory, and
 // the option escalate = off forbids it.
 const char *strainbench_escalation(const strainbench_solver *solver);

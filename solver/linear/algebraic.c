@@ -184,11 +184,16 @@ static bool update_amg(sb_algebraic *algebraic, const double *u) {
     return ok;
 }
 
+// A coarse level cannot bend as the body does. The stress that this adds may make it just indefinite in a stable body,
+// and it then serves better with a small shift than not at all.
+static bool factorize(sb_factorization *factorization) {
+    return sb_factorization_update(factorization, 0) == SB_POSITIVE_DEFINITE ||
+           sb_factorization_update_shifted(factorization, 1e-3);
+}
+
 bool sb_algebraic_update(sb_algebraic *algebraic, const double *u) {
     const double before = petsc_flops();
-    const bool ok = algebraic->factorization
-                        ? sb_factorization_update(algebraic->factorization, 0) == SB_POSITIVE_DEFINITE
-                        : update_amg(algebraic, u);
+    const bool ok = algebraic->factorization ? factorize(algebraic->factorization) : update_amg(algebraic, u);
     sb_profile_count(algebraic->matrix->space->profile, (sb_tally){.flops = petsc_flops() - before});
     return ok;
 }

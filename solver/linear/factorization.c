@@ -33,6 +33,7 @@ struct sb_factorization {
     VecScatter gather; // with a copy: from r to all_r
     Vec all_r, all_x;
     int room;
+    double last_shift; // that made an indefinite matrix positive
     sb_factor_cost cost;
 };
 
@@ -74,7 +75,9 @@ static void analyse_by_mumps(sb_factorization *f) {
 
 static void analyse(sb_factorization *f) {
     static const char *const names[] = {[CHOLMOD] = "cholmod", [MUMPS] = "mumps", [PLAIN_PETSC] = "petsc"};
-    sb_lent_options lent = sb_petsc_lend_options("-direct_mat_cholmod_print 0");
+    // For a small matrix CHOLMOD would choose L D L^T, and take negative pivots without a word.
+    sb_lent_options lent = sb_petsc_lend_options("-direct_mat_cholmod_print 0 -direct_mat_cholmod_final_asis false "
+                                                 "-direct_mat_cholmod_final_ll true");
     SB_PETSC(MatDestroy(&f->factor));
     SB_PETSC(MatSetOptionsPrefix(f->operand, "direct_"));
     SB_PETSC(MatGetFactor(f->operand, names[f->package], MAT_FACTOR_CHOLESKY, &f->factor));
@@ -205,7 +208,21 @@ sb_definiteness sb_factorization_update(sb_factorization *f, double shift) {
     PetscInt negative = 0;
     if (f->package != CHOLMOD)
         SB_PETSC(MatGetInertia(f->factor, &negative, NULL, NULL));
-    return sb_team_all(f->matrix->space->team, negative == 0) ? SB_POSITIVE_DEFINITE : SB_INDEFINITE;
+    f->cost.negative_pivots = (int)sb_team_max(f->matrix->space->team, negative);
+    return f->cost.negative_pivots == 0 ? SB_POSITIVE_DEFINITE : SB_INDEFINITE;
+}
+
+// The search starts a little below the last shift. One of 1e-14 is round-off.
+bool sb_factorization_update_shifted(sb_factorization *f, double largest) {
+    double growth = f->last_shift > 0 ? 4 : 30;
+    f->last_shift = fmax(f->last_shift / 16, 1e-14);
+    while (sb_factorization_update(f, f->last_shift) != SB_POSITIVE_DEFINITE) {
+        if (f->last_shift > largest)
+            return false;
+        f->last_shift *= growth;
+        growth = fmin(1.5 * growth, 30);
+    }
+    return true;
 }
 
 void sb_factorization_solve(sb_factorization *f, const double *r, double *x) {

@@ -22,9 +22,10 @@ void sb_factorization_destroy(sb_factorization *f);
 
 // Of a matrix that may be indefinite.
 typedef struct {
-    double flops; // of one update, on all ranks together
-    double bytes; // that the first update will take on this rank
-    int updates;  // so far
+    double flops;        // of one update, on all ranks together
+    double bytes;        // that the first update will take on this rank
+    int updates;         // so far
+    int negative_pivots; // in the last update
 } sb_factor_cost;
 
 // Collective, since it orders the unknowns if no update has.
@@ -35,6 +36,9 @@ typedef enum { SB_POSITIVE_DEFINITE, SB_INDEFINITE, SB_SINGULAR } sb_definitenes
 
 // Factors the matrix as it is now, plus `shift` times the magnitudes of its diagonal.
 sb_definiteness sb_factorization_update(sb_factorization *f, double shift);
+
+// Factors it with about the least shift that makes it positive definite. False if none up to `largest` does.
+bool sb_factorization_update_shifted(sb_factorization *f, double largest);
 
 // x = the inverse of that sum, times r.
 void sb_factorization_solve(sb_factorization *f, const double *r, double *x);

@@ -163,8 +163,9 @@ bool sb_linear_use_double(sb_linear *linear) {
 
 void sb_linear_use_direct(sb_linear *linear, sb_direct *direct) {
     release_operator(linear);
+    sb_direct_destroy(linear->direct);
     linear->direct = direct;
-    linear->method = sb_gmres_solve;
+    linear->method = !direct && sb_tangent_suits_cg(linear->space->problem) ? sb_cg_solve : sb_gmres_solve;
     create_operator(linear, SB_DOUBLE);
 }
 
@@ -209,6 +210,7 @@ sb_krylov_result sb_linear_precondition(sb_linear *linear, const double *r, doub
     return (sb_krylov_result){
         .outcome = SB_KRYLOV_NEGATIVE_CURVATURE,
         .iterations = 1,
+        .indefinite = true,
         .curvature = sb_krylov_curvature(linear->space, x, r),
     };
 }

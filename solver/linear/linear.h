@@ -49,7 +49,7 @@ bool sb_linear_update_undeformed(sb_linear *linear);
 // Changes to a tangent of its own, in double, if it has none yet and one fits. Returns whether it did.
 bool sb_linear_use_double(sb_linear *linear);
 
-// Changes to GMRES on that factorization, which it takes over.
+// Changes to GMRES on that factorization, which it takes over, or with NULL back to the iterative solver in double.
 void sb_linear_use_direct(sb_linear *linear, sb_direct *direct);
 
 // Assembles K for the direct solver, and factors it.

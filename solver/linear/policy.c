@@ -3,15 +3,20 @@
 #include <limits.h>
 #include <math.h>
 
-#include "base/memory.h"
+#include "solver/space/vector.h"
 
 // The iterations that a solve gets at first. Multigrid needs tens on the problems that suit it. Another solver was
 // chosen by name, and some need hundreds, so they get more.
 enum { SHORT_LIMIT = 200, LONG_LIMIT = 2000 };
 // A solve that has not halved its residual in so many iterations stagnates.
 enum { STAGNANT_AFTER = 8000 };
-// A factorization does about this many flops in the time that an iteration takes for each DoF.
+// In the time that an iteration takes for each DoF, the direct solver does about this many flops, or assembles and
+// hands over this many entries of the matrix.
 static const double FLOPS_PER_ITERATION = 1000;
+static const double ENTRIES_PER_ITERATION = 1;
+
+// This multiple of its diagonal makes any tangent diagonally dominant.
+static const double LARGEST_SHIFT = 1e3;
 
 // Beyond these drifts, an old operator loses more iterations than a new one costs: a stiff part that has turned no
 // longer moves freely in it. A diagonal hardly minds.
@@ -153,8 +158,9 @@ static bool use_direct(sb_policy *policy, incident what) {
         return false;
     sb_profile_enter(linear->space->profile, SB_PHASE_SETUP, 0);
     sb_direct *direct = sb_direct_create(linear->space, &policy->no_direct);
-    const double iteration_flops = FLOPS_PER_ITERATION * linear->space->global_dofs;
-    policy->direct_cost = direct ? sb_factorization_cost(direct->factorization).flops / iteration_flops : NAN;
+    const double work = direct ? sb_factorization_cost(direct->factorization).flops / FLOPS_PER_ITERATION : NAN;
+    policy->direct_cost =
+        (work + sb_matrix_entries(&linear->space->grid) / ENTRIES_PER_ITERATION) / linear->space->global_dofs;
     if (!(what.lost >= policy->direct_cost)) {
         sb_direct_destroy(direct);
         return false;
@@ -163,6 +169,17 @@ static bool use_direct(sb_policy *policy, incident what) {
     policy->work.escalation = what.reason;
     if (policy->on_escalation)
         policy->on_escalation(policy->context, what.reason);
+    return true;
+}
+
+// One hard tangent should not make the rest of the solve pay for factorizations.
+static bool use_iterative(sb_policy *policy, incident what) {
+    (void)what;
+    if (!policy->linear->direct || policy->attempted > policy->attempts * policy->direct_cost / 4)
+        return false;
+    sb_linear_use_direct(policy->linear, NULL);
+    policy->age = SB_UNUSABLE;
+    policy->overrun = 0;
     return true;
 }
 
@@ -198,13 +215,14 @@ static const struct {
     [SB_ITERATION_LIMIT] = {.remedies = {use_direct, raise_limit}, .reason = TOO_SLOW},
     // CG meets negative curvature, and exact Newton needs the solution all the same.
     [SB_INDEFINITE_TANGENT] = {.remedies = {use_direct}, .reason = NOT_DEFINITE},
-    // A solve in float is ill-conditioned, or its solution has too much round-off.
+    // In float, a solve is ill-conditioned or indefinite, its solution has too much round-off, or Newton is slow.
     [SB_TOO_FEW_DIGITS] = {.remedies = {use_double}},
-    // Newton has gone on for long, or has given up.
-    [SB_SLOW_NEWTON] = {.remedies = {use_direct}, .reason = "Newton converges too slowly on inexact solves"},
-    [SB_STALLED_NEWTON] = {.remedies = {use_direct}, .reason = "Newton stalls on inexact solves"},
     // A load step has failed, and a shorter one follows.
     [SB_FAILED_STEP] = {.remedies = {start_afresh}},
+    // Newton stalls in a step that cannot be shortened. Only a factorization is sure to find the way downhill.
+    [SB_STALLED_NEWTON] = {.remedies = {use_direct}, .reason = "Newton stalls on inexact solves"},
+    // A load step has ended under the direct solver, and the iterative one has mostly been far cheaper.
+    [SB_FINISHED_STEP] = {.remedies = {use_iterative}},
 };
 
 bool sb_policy_remedy(sb_policy *policy, sb_trouble trouble, double lost) {
@@ -218,31 +236,41 @@ bool sb_policy_remedy(sb_policy *policy, sb_trouble trouble, double lost) {
 
 // ---- A solve under that policy
 
-// Newton's own step leads to the nearest equilibrium, stable or not. So where the tangent is indefinite, inexact Newton
-// gets the step of a shifted one, which leads downhill. Under a face load the symmetric part, which alone is factored,
-// may be indefinite in a stable state.
-static sb_krylov_result solve_directly(sb_policy *policy, const double *r, double *x, double tolerance, int limit) {
+// Newton's own step leads to the nearest equilibrium, stable or not. So where the tangent is indefinite, the way
+// downhill is the step of a shifted one. Under a face load the symmetric part M, which alone is factored, may be
+// indefinite in a stable state. The sign of det K = det (K M^-1) det M then decides.
+static sb_krylov_result solve_directly(sb_policy *policy, const double *r, double *x, sb_request request, int limit) {
     sb_linear *linear = policy->linear;
-    const bool downhill = !linear->settings.exact_newton && !sb_problem_has_pressure(linear->space->problem);
+    sb_factorization *factorization = linear->direct->factorization;
+    const int before = sb_factorization_cost(factorization).updates;
+    const bool exact = linear->settings.exact_newton;
     const sb_definiteness definiteness = sb_linear_factor(linear);
-    sb_krylov_result result = {.outcome = SB_KRYLOV_BAD_PRECONDITIONER};
-    if (definiteness == SB_POSITIVE_DEFINITE || (definiteness == SB_INDEFINITE && !downhill))
+    sb_krylov_result result = {.outcome = SB_KRYLOV_BAD_PRECONDITIONER, .indefinite = definiteness == SB_INDEFINITE};
+    if (definiteness == SB_POSITIVE_DEFINITE ||
+        (definiteness == SB_INDEFINITE && (exact || sb_problem_has_pressure(linear->space->problem)))) {
+        const double tolerance = fmin(request.tolerance, linear->settings.linear_tolerance * request.norm);
         result = sb_linear_solve(linear, r, x, tolerance, limit);
-    else if (sb_direct_factor_shifted(linear->direct))
+        result.indefinite ^= sb_factorization_cost(factorization).negative_pivots % 2;
+    }
+    const bool unstable = result.indefinite && !exact;
+    if (unstable && !request.must_descend)
+        result.outcome = SB_KRYLOV_NEGATIVE_CURVATURE;
+    else if ((unstable || definiteness == SB_SINGULAR) && sb_factorization_update_shifted(factorization, LARGEST_SHIFT))
         result = sb_linear_precondition(linear, r, x);
-    policy->work.factorizations = sb_factorization_cost(linear->direct->factorization).updates;
+    policy->work.factorizations += sb_factorization_cost(factorization).updates - before;
     return result;
 }
 
-static sb_krylov_result attempt(sb_policy *policy, const double *r, double *x, double norm, double tolerance,
-                                int limit) {
+static sb_krylov_result attempt(sb_policy *policy, const double *r, double *x, sb_request request, int limit) {
     if (policy->linear->direct)
-        return solve_directly(policy, r, x, fmin(tolerance, policy->linear->settings.linear_tolerance * norm), limit);
+        return solve_directly(policy, r, x, request, limit);
     if (policy->age == SB_UNUSABLE)
         return (sb_krylov_result){.outcome = SB_KRYLOV_BAD_PRECONDITIONER};
     if (policy->age == SB_OLD)
-        limit = (int)fmin(limit, 10 + 3 * policy->best_rate * fmax(log10(norm / tolerance) + 1, 1));
-    const sb_krylov_result result = sb_linear_solve(policy->linear, r, x, tolerance, limit);
+        limit = (int)fmin(limit, 10 + 3 * policy->best_rate * fmax(log10(request.norm / request.tolerance) + 1, 1));
+    const sb_krylov_result result = sb_linear_solve(policy->linear, r, x, request.tolerance, limit);
+    policy->attempts++;
+    policy->attempted += result.iterations;
     if (result.digits >= 1)
         policy->best_rate = fmin(policy->best_rate, result.iterations / result.digits);
     return result;
@@ -264,7 +292,8 @@ static bool has_too_few_digits(const sb_policy *policy, const double *x, const s
     const sb_preconditioner *m = policy->linear->iterative;
     const method_limits limits = limits_of(policy);
     return policy->linear->k->precision == SB_FLOAT &&
-           (result->outcome != SB_KRYLOV_CONVERGED || result->iterations > limits.float_iterations ||
+           (result->outcome != SB_KRYLOV_CONVERGED || result->indefinite ||
+            result->iterations > limits.float_iterations ||
             !(m->noise(m, x).energy <= pow(limits.tolerated_noise, 2) * fabs(result->curvature)));
 }
 
@@ -286,14 +315,14 @@ static sb_failure explain(sb_policy *policy, sb_trouble trouble) {
     return failure;
 }
 
-sb_failure sb_policy_solve(sb_policy *policy, const double *r, double norm, double *x, double tolerance,
-                           bool must_converge, sb_krylov_result *result) {
+sb_failure sb_policy_solve(sb_policy *policy, const double *r, double *x, sb_request request,
+                           sb_krylov_result *result) {
     const sb_settings *settings = &policy->linear->settings;
     const int cap = settings->max_cg_iterations > 0 ? settings->max_cg_iterations : INT_MAX;
     policy->work.solves++;
     for (int spent = 0;; spent = result->iterations) {
         const int limit = SB_MIN(policy->iteration_limit, cap - spent);
-        const sb_krylov_result last = attempt(policy, r, x, norm, tolerance, limit);
+        const sb_krylov_result last = attempt(policy, r, x, request, limit);
         policy->work.iterations += last.iterations;
         *result = last;
         result->iterations += spent;
@@ -306,12 +335,36 @@ sb_failure sb_policy_solve(sb_policy *policy, const double *r, double norm, doub
         if (result->iterations >= cap)
             return (sb_failure){.cause = limits_of(policy).too_slow,
                                 .remedy = "Raise --max-cg-iterations, or leave it out"};
-        const sb_trouble trouble = diagnose(policy, &last, norm, limit);
+        const sb_trouble trouble = diagnose(policy, &last, request.norm, limit);
         if (trouble == SB_ITERATION_LIMIT)
             policy->overrun += last.iterations;
         if (!sb_policy_remedy(policy, trouble, trouble == SB_ITERATION_LIMIT ? policy->overrun : INFINITY))
             return explain(policy, trouble);
-        if (trouble == SB_ITERATION_LIMIT && !policy->linear->direct && !must_converge)
+        if (trouble == SB_ITERATION_LIMIT && !policy->linear->direct && !request.must_converge)
             return (sb_failure){0};
     }
+}
+
+// Random forces have a share of about 1 / sqrt(n) in each of the n modes. A solve that gets well below that share has
+// met every mode, and so any with a negative eigenvalue.
+sb_stability sb_policy_stability(sb_policy *policy, double *r, double *x) {
+    const sb_space *space = policy->linear->space;
+    sb_policy_prepare(policy);
+    sb_vector_zero(space, SB_DOUBLE, r);
+    sb_vector_noise(space, SB_DOUBLE, 1, r);
+    const double norm = sb_vector_norm(space, r);
+    const sb_request request = {.norm = norm, .tolerance = 0.1 * norm / sqrt(space->global_dofs)};
+    sb_krylov_result result;
+    for (bool again = true; again;) {
+        result = attempt(policy, r, x, request, policy->iteration_limit);
+        policy->work.stability_iterations += result.iterations;
+        if (result.indefinite) // the round-off of float can make a slender body seem so
+            again = use_double(policy, (incident){0});
+        else
+            again = result.outcome != SB_KRYLOV_CONVERGED &&
+                    (renew(policy, (incident){0}) || use_undeformed(policy, (incident){0}));
+    }
+    if (result.indefinite)
+        return SB_UNSTABLE;
+    return result.outcome == SB_KRYLOV_CONVERGED ? SB_STABLE : SB_STABILITY_UNKNOWN;
 }

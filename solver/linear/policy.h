@@ -11,10 +11,12 @@
 typedef struct {
     const char *cause, *remedy;
     enum {
-        SB_BLAME_SETTINGS, // or the machine: a shorter load step would fail too
-        SB_BLAME_STATE,    // the tangent at this displacement, which a shorter step may avoid
-        SB_BLAME_STEP,     // its length
-        SB_BLAME_LOAD,     // the body may not bear it
+        SB_BLAME_SETTINGS,  // or the machine: a shorter load step would fail too
+        SB_BLAME_STATE,     // the tangent at this displacement, which a shorter step may avoid
+        SB_BLAME_PATH,      // nothing has failed, but the step may have left the path
+        SB_BLAME_PREDICTOR, // likewise, or its prediction was poor
+        SB_BLAME_STEP,      // its length
+        SB_BLAME_LOAD,      // the body may not bear it
     } blame;
 } sb_failure;
 
@@ -25,9 +27,9 @@ typedef enum {
     SB_ITERATION_LIMIT,
     SB_INDEFINITE_TANGENT,
     SB_TOO_FEW_DIGITS,
-    SB_SLOW_NEWTON,
-    SB_STALLED_NEWTON,
     SB_FAILED_STEP,
+    SB_STALLED_NEWTON,
+    SB_FINISHED_STEP,
 } sb_trouble;
 
 // How the iterative preconditioner stands to the present tangent.
@@ -41,7 +43,8 @@ typedef enum {
 
 typedef struct {
     int solves, iterations, updates, factorizations;
-    const char *escalation; // why the direct solver took over, or NULL
+    int stability_iterations; // beside those
+    const char *escalation;   // why the direct solver took over, or NULL
 } sb_linear_work;
 
 typedef struct {
@@ -58,10 +61,11 @@ typedef struct {
     double best_rate;      // the fewest iterations for a digit since the last update
 
     int iteration_limit;
-    double overrun;     // the iterations of the solves that reached it
-    double direct_cost; // of a factorization, in iterations; 0 until it is known, and NaN if it does not fit
-    sb_error no_direct; // why it does not
-    char *remedy;       // the text of the last failure
+    int attempts, attempted; // by the iterative solver, and their iterations
+    double overrun;          // the iterations of the solves that reached it
+    double direct_cost;      // of a factorization, in iterations; 0 until it is known, and NaN if it does not fit
+    sb_error no_direct;      // why it does not
+    char *remedy;            // the text of the last failure
 } sb_policy;
 
 sb_policy *sb_policy_create(const sb_space *space, const sb_settings *settings);
@@ -70,16 +74,26 @@ void sb_policy_destroy(sb_policy *policy);
 // After sb_linear_linearize: renews the preconditioner unless the old one will do. False if there is no usable one.
 bool sb_policy_prepare(sb_policy *policy);
 
-// Then solves K x = r, where r has that norm, and remedies the trouble that it meets. Short of a failure, the outcome
-// is:
+typedef struct {
+    double norm;        // of the right-hand side
+    double tolerance;   // of the residual's norm
+    bool must_converge; // a partial solution is of no use
+    bool must_descend;  // the caller goes on where the tangent is indefinite, and needs a way downhill
+} sb_request;
+
+// Then solves K x = r, and remedies the trouble that it meets. Short of a failure, the outcome is one of these:
 //
 //     converged
-//     negative curvature, under inexact Newton: x leads to a lower energy
+//     negative curvature, under inexact Newton: with `must_descend`, x leads to a lower energy
 //     too slow, unless `must_converge`: x is a step forward, and the next solve gets more iterations
 //
 // The result counts the iterations of all attempts. A failure's texts last until the next call.
-sb_failure sb_policy_solve(sb_policy *policy, const double *r, double norm, double *x, double tolerance,
-                           bool must_converge, sb_krylov_result *result);
+sb_failure sb_policy_solve(sb_policy *policy, const double *r, double *x, sb_request request, sb_krylov_result *result);
+
+typedef enum { SB_STABLE, SB_UNSTABLE, SB_STABILITY_UNKNOWN } sb_stability;
+
+// After sb_linear_linearize: whether the tangent has a negative eigenvalue. It overwrites the two vectors.
+sb_stability sb_policy_stability(sb_policy *policy, double *r, double *x);
 
 // Applies the trouble's first remedy that is at hand, and returns whether there was one. `lost` counts the linear
 // iterations that the trouble has cost.

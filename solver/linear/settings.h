@@ -35,8 +35,9 @@ typedef struct {
     double update_tolerance;                      // of the displacement
     double linear_tolerance;                      // of exact Newton
     int max_newton_iterations, max_cg_iterations; // or 0, to go on for as long as they converge
-    bool escalate; // a solver that stalls may give way to a direct one; never in a benchmark
-    bool reuse;    // keep the preconditioner across Newton steps while that pays
+    bool escalate;        // a solver that stalls may give way to a direct one; never in a benchmark
+    bool check_stability; // of the last equilibrium; never in a benchmark
+    bool reuse;           // keep the preconditioner across Newton steps while that pays
 
     // Geometric multigrid
     sb_precision level_precision;

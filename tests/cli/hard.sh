@@ -1,12 +1,12 @@
 # shellcheck shell=bash disable=SC2016,SC2154
 # Rubber, thin parts, buckling, pressure and rotation, against the independent answers in data/solver/answers.csv.
 
-# solves_right CASE [RANKS]: leaves the results in CASE.json and the output in stdout, and allows none on stderr.
+# solves_right CASE [RANKS [OPTION...]]: leaves the results in CASE.json and the output in stdout, and allows none on stderr.
 solves_right() {
     local x y z tolerance launcher=()
     IFS=, read -r _ x y z tolerance _ < <(grep "^$1," "$data/solver/answers.csv")
     ((${2:-1} == 1)) || launcher=(on_ranks "$2" 1)
-    OMP_NUM_THREADS=1 exits_with 0 "${launcher[@]}" strainbench solve "$data/solver/$1.ini" --json "$1.json"
+    OMP_NUM_THREADS=1 exits_with 0 "${launcher[@]}" strainbench solve "$data/solver/$1.ini" --json "$1.json" "${@:3}"
     holds "[$x, $y${z:+, $z}] as \$right | ([.probes[0].displacement, \$right] | transpose | map(pow(.[0] - .[1]; 2)) | add)
         <= pow($tolerance; 2) * (\$right | map(. * .) | add)" "$1.json"
     [[ $(grep -cv oversubscribed stderr) == 0 ]]
@@ -35,6 +35,31 @@ test_a_thin_plate_moves_to_the_direct_solver_and_says_so() {
 test_a_strut_is_followed_past_buckling() {
     solves_right newton-cap-strut
     solves_right newton-cap-strut 3
+}
+
+test_the_answer_does_not_depend_on_the_number_of_steps() {
+    for case in path-rubber path-stretch path-strut-far contrast-gel; do
+        for steps in 1 5; do
+            solves_right "$case" 1 --steps "$steps"
+            holds '.stable and .instabilities == []' "$case.json"
+        done
+    done
+    solves_right path-incompressible
+    holds '.factorizations == 0' path-incompressible.json
+}
+
+test_slender_parts_of_degree_three_stay_on_their_path() {
+    solves_right path-hanging
+    solves_right path-strut
+}
+
+test_an_unstable_equilibrium_is_called_so() {
+    sed 's/^traction.*/traction = -0.005, 0/' "$data/solver/path-strut-far.ini" >straight.ini
+    exits_with 0 strainbench solve straight.ini --steps 1 --newton exact --json out.json
+    contains stdout 'This equilibrium is unstable'
+    holds '.stable == false' out.json
+    strainbench solve straight.ini --steps 1 --newton exact --check-stability off --json out.json
+    holds '.stable == null and .stability_iterations == 0' out.json
 }
 
 test_a_cap_is_kept_and_named_as_the_cause() {

@@ -112,6 +112,7 @@ sb_krylov_result sb_cg_solve(const sb_krylov *system, const double *r, double *x
         pq = multiply(&cg, system->k);
         if (!(pq > 0)) {
             result.outcome = SB_KRYLOV_NEGATIVE_CURVATURE;
+            result.indefinite = true;
             alpha = first ? 1 : 0;
             result.curvature += scale * scale * alpha * dots[0];
             break;

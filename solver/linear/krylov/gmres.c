@@ -131,6 +131,8 @@ sb_krylov_result sb_gmres_solve(const sb_krylov *system, const double *r, double
         const double gain = form_residual(gmres, &ls);
         normalize(gmres, gain, gmres->v[0]);
         result.residual *= gain;
+        // The last cosine has the sign of det H, whose eigenvalues are those of K M^-1 once the cycle has gained much.
+        result.indefinite |= ls.n > 0 && ls.cosines[ls.n - 1] < 0 && gain < 0.03;
         result.digits = log10(initial / result.residual);
         if (result.outcome == SB_KRYLOV_CONVERGED && result.residual > tolerance && ls.n == system->restart &&
             gain > 0.98)

@@ -32,6 +32,7 @@ typedef struct {
     double residual;  // its norm
     double curvature; // x . K x with the sign of the pressure's rows reversed; negative only if the body is unstable
     double digits;    // gained: by CG in the energy norm and before its last iteration, by GMRES in the residual
+    bool indefinite;  // it has met a negative eigenvalue of K M^-1; GMRES tells only an odd number of them
 } sb_krylov_result;
 
 // Each solves from x = 0. In float the true residual is larger than the reported one, by the round-off of K x.

@@ -49,17 +49,3 @@ void sb_direct_destroy(sb_direct *direct) {
     sb_free_aligned(direct->z);
     free(direct);
 }
-
-// The search starts a little below the last shift. One of 1e-14 is round-off, and one of 1000 makes any tangent's
-// diagonal dominant.
-bool sb_direct_factor_shifted(sb_direct *direct) {
-    double growth = direct->last_shift > 0 ? 4 : 30;
-    direct->last_shift = fmax(direct->last_shift / 16, 1e-14);
-    while (sb_factorization_update(direct->factorization, direct->last_shift) != SB_POSITIVE_DEFINITE) {
-        if (direct->last_shift > 1e3)
-            return false;
-        direct->last_shift *= growth;
-        growth = fmin(1.5 * growth, 30);
-    }
-    return true;
-}

@@ -9,12 +9,8 @@ typedef struct {
     sb_matrix *matrix; // for the caller to assemble
     sb_factorization *factorization;
     double *z;
-    double last_shift; // that made an indefinite matrix positive
 } sb_direct;
 
 // Orders the unknowns. NULL, with the reason, if the factorization would not fit into the memory.
 sb_direct *sb_direct_create(const sb_space *space, sb_error *why_not);
 void sb_direct_destroy(sb_direct *direct);
-
-// Factors the matrix with about the least shift of its diagonal that makes it positive definite. False if none does.
-bool sb_direct_factor_shifted(sb_direct *direct);
