@@ -16,16 +16,23 @@ static const double ONE_CORE_DOFS = 1e6;
 static const double LEAST_BUDGET = 2e5;
 static const double GREATEST_BUDGET = 1e8;
 
-// Background levels need more iterations for thin cells, whose bending stiffness falls with the fourth power of their
-// aspect ratio, and for a nearly incompressible material. A factorization is then worth that much more. On a curved
-// wall of cells four times as wide as thick, the two break even at about a hundred entries a DoF.
+// The cells across the body's walls, as twice its volume over its surface.
+static double layers_of_cells(const sb_mesh *mesh) {
+    const double surface = 2. * (double)mesh->n_entities[mesh->dim - 1] - 2. * mesh->dim * mesh->n_cells;
+    return 2. * mesh->n_cells / surface;
+}
+
+// Background levels take many iterations where a wall is much thinner than its cells are wide, since boxes that are
+// larger still can hardly bend it, and for a nearly incompressible material. A factorization is then worth that much
+// more. On curved walls the two break even where a cell is about five times as wide as the wall is thick.
 double sb_coarsest_budget(const sb_problem *problem, const sb_grid *finest, const sb_grid *last, double stretch) {
     const double dofs = sb_grid_dofs(finest);
     const double share = ENTRIES_PER_DOF * fmin(dofs, sqrt(ONE_CORE_DOFS * dofs));
     double bulk = 1;
     for (int r = 0; r < problem->n_regions && problem->formulation != SB_FORMULATION_MIXED; r++)
         bulk = fmax(bulk, problem->materials[r].moduli[SB_LAMBDA] / problem->materials[r].moduli[SB_MU]);
-    const double hardship = pow(stretch, 4) / 4 * bulk * sb_grid_dofs(last);
+    const double thinness = fmax(stretch / layers_of_cells(last->mesh), 1);
+    const double hardship = pow(thinness, 4) * bulk * sb_grid_dofs(last);
     return fmin(fmax(fmax(share, hardship), LEAST_BUDGET), GREATEST_BUDGET);
 }
 
