@@ -17,10 +17,9 @@ int sb_entity_corners(int dim, int entity, int corners[8]) {
 }
 
 int sb_entity_face(int dim, int entity) {
-    for (int face = 0; face < 2 * dim; face++)
-        if (sb_face_entity(dim, face) == entity)
-            return face;
-    return -1;
+    const int offset = entity - (dim == 2 ? 4 : 13); // from the interior
+    const int step = abs(offset);
+    return step == 1 || step == 3 || step == 9 ? 2 * ((step >= 3) + (step == 9)) + (offset > 0) : -1;
 }
 
 bool sb_entity_contains(int dim, int whole, int part) {

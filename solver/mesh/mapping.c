@@ -62,6 +62,10 @@ void sb_mapping_vertices(sb_mapping *mapping, sb_cell cell, double *vertices) {
         curved_vertices(grid, cell, vertices);
         return;
     }
+    if (grid->refine == 0) {
+        sb_mesh_corners(grid->mesh, cell.coarse, vertices);
+        return;
+    }
     if (!mapping->loaded || mapping->coarse != cell.coarse)
         load(mapping, cell.coarse);
     for (int v = 0; v < 1 << dim; v++) {

@@ -5,8 +5,6 @@
 
 #include <math.h>
 
-#include "solver/mesh/entities.h"
-
 enum { MAX_POINTS = 3 * SB_MAX_ORDER, MAX_HALVINGS = 3 };
 
 typedef struct {
@@ -77,19 +75,48 @@ static bool is_negative_within(const test *t, const double low[3], int halvings)
     return false;
 }
 
+// A straight cell's determinants at the centres of its entities, in their order. Column k of the Jacobian is the mean
+// of the nearest edges along axis k, and does not change along that axis.
+static void straight_determinants(const sb_shape *shape, double determinants[SB_ENTITIES]) {
+    const int dim = shape->dim;
+    double columns[3][3][3][3] = {0}; // [k][digit of the next axis][digit of the one after][component]
+    for (int k = 0; k < dim; k++)
+        for (int i = 0; i < dim; i++) {
+            double(*column)[3][3] = columns[k];
+            for (int edge = 0; edge < 4; edge++) {
+                const int from = (edge % 2 << (k + 1) % 3 | edge / 2 << (k + 2) % 3) & ((1 << dim) - 1);
+                column[edge % 2 ? 2 : 0][edge / 2 ? 2 : 0][i] =
+                    shape->nodes[(from | 1 << k) * dim + i] - shape->nodes[from * dim + i];
+            }
+            for (int p = 0; p < 3; p += 2)
+                column[p][1][i] = (column[p][0][i] + column[p][2][i]) / 2;
+            for (int q = 0; q < 3; q++)
+                column[1][q][i] = (column[0][q][i] + column[2][q][i]) / 2;
+        }
+    for (int entity = 0; entity < (dim == 2 ? 9 : 27); entity++) {
+        const double *a = columns[0][entity / 3 % 3][entity / 9];
+        const double *b = columns[1][entity / 9][entity % 3];
+        const double *c = dim == 2 ? (const double[]){0, 0, 1} : columns[2][entity % 3][entity / 3 % 3];
+        determinants[entity] = c[0] * (a[1] * b[2] - a[2] * b[1]) + c[1] * (a[2] * b[0] - a[0] * b[2]) +
+                               c[2] * (a[0] * b[1] - a[1] * b[0]);
+    }
+}
+
+static bool is_straight_cell_tangled(const sb_shape *shape) {
+    const int entities = sb_power(3, shape->dim);
+    double determinants[SB_ENTITIES] = {0};
+    straight_determinants(shape, determinants);
+    const double at_centre = determinants[entities / 2];
+    bool sound = isnormal(at_centre);
+    for (int entity = 0; entity < entities; entity++)
+        sound &= determinants[entity] / at_centre > -tolerance(shape);
+    return !sound;
+}
+
 bool sb_shape_is_tangled(const sb_shape *shape) {
+    if (shape->order == 1)
+        return is_straight_cell_tangled(shape);
     const double at_centre = sb_shape_determinant(shape, (double[]){0.5, 0.5, 0.5});
-    if (!isnormal(at_centre))
-        return true;
-    if (shape->order > 1) {
-        const test t = {.shape = shape, .at_centre = at_centre, .n = shape->dim * shape->order};
-        return is_negative_within(&t, (double[]){0, 0, 0}, 0);
-    }
-    for (int entity = 0; entity < sb_power(3, shape->dim); entity++) { // a straight cell: the centres of its entities
-        double xi[3];
-        sb_entity_centre(entity, xi);
-        if (!(sb_shape_determinant(shape, xi) / at_centre > -tolerance(shape)))
-            return true;
-    }
-    return false;
+    const test t = {.shape = shape, .at_centre = at_centre, .n = shape->dim * shape->order};
+    return !isnormal(at_centre) || is_negative_within(&t, (double[]){0, 0, 0}, 0);
 }
