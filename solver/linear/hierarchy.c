@@ -101,22 +101,15 @@ static bool is_last(const sb_grid *grid, int level, const sb_settings *settings)
     return (!refined && grid->degree == 1) || (level > 0 && grid->mesh->dim * sb_grid_nodes(grid) <= SMALL);
 }
 
-// Every rank chooses the levels for itself, so a mean over a large mesh is taken from this many of its cells.
-enum { SAMPLED_CELLS = 4096 };
-
-static sb_index sampled_cell(const sb_mesh *mesh, sb_index i) {
-    return mesh->n_cells <= SAMPLED_CELLS ? i : (sb_index)(sb_hash(i) % (uint64_t)mesh->n_cells);
-}
-
 // The smoother must damp what the next grid cannot show. Waves along an edge that is s times the cell's shortest have
 // eigenvalues s^2 times below the largest. Returns the root mean square of the greatest such s in each cell. Without a
 // next grid, all edges count.
 static double stretch(const sb_grid *grid, const sb_grid *next) {
     const sb_mesh *mesh = grid->mesh;
-    const sb_index samples = SB_MIN(mesh->n_cells, SAMPLED_CELLS);
+    if (grid->refine == 0) // which spares every rank a walk through a large mesh
+        return mesh->aspect;
     double squares = 0;
-    for (sb_index i = 0; i < samples; i++) {
-        const sb_index c = sampled_cell(mesh, i);
+    for (sb_index c = 0; c < mesh->n_cells; c++) {
         double shortest = INFINITY;
         double longest = 0; // of the edges along which the next grid has fewer nodes
         for (int a = 0; a < mesh->dim; a++) {
@@ -127,7 +120,7 @@ static double stretch(const sb_grid *grid, const sb_grid *next) {
         }
         squares += pow(fmax(longest / shortest, 1), 2);
     }
-    return sqrt(squares / samples);
+    return sqrt(squares / mesh->n_cells);
 }
 
 // Nodes crowd towards the ends of a cell as its degree grows, and levels below the first large ones cost little. A
