@@ -121,6 +121,19 @@ static void release(sb_output *output) {
     *output = (sb_output){0};
 }
 
+// Opened anew, a standard output that is a file would get a second position, and the shell's next command would write
+// over our text.
+static FILE *open_in_place(const char *path) {
+    if (strcmp(path, "/dev/stdout") != 0)
+        return fopen(path, "a");
+    fflush(stdout);
+    const int copy = dup(STDOUT_FILENO);
+    FILE *stream = copy < 0 ? NULL : fdopen(copy, "w");
+    if (!stream && copy >= 0)
+        close(copy);
+    return stream;
+}
+
 bool sb_output_open(sb_output *output, const char *path, sb_error *error) {
     *output = (sb_output){0};
     if (!*path || sb_is_folder(path))
@@ -134,7 +147,7 @@ bool sb_output_open(sb_output *output, const char *path, sb_error *error) {
     char *target = in_place ? NULL : realpath(path, NULL);
     output->path = target ? target : sb_format("%s", path);
     output->temporary = in_place ? NULL : sb_format("%s.%ld.tmp", output->path, (long)getpid());
-    output->stream = in_place ? fopen(path, "a") : fopen(output->temporary, "w");
+    output->stream = in_place ? open_in_place(path) : fopen(output->temporary, "w");
     if (output->stream && exists && !in_place)
         fchmod(fileno(output->stream), status.st_mode & 0777);
     if (output->stream)

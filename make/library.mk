@@ -13,7 +13,6 @@ $(LIBRARY): $(LIBRARY_OBJECTS) solver/library/exports.map $(B)/link
 	    -Wl,--version-script=solver/library/exports.map $(if $(SANITIZE),,-Wl$(comma)--no-undefined) $(LIBS)
 
 # The flags of MPI and PETSc are spelt out, since a program must be linked against the very ones that the library is.
-MPI_FLAGS = $(shell $(MPICC) -show)
 define PKG_CONFIG_FILE
 prefix=$(abspath $(PREFIX))
 includedir=$${prefix}/include

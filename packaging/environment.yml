@@ -21,9 +21,11 @@ dependencies:
   - benchmark>=1.6.1
   # The report
   - gnuplot
+  - binutils # objdump, to count instructions
   # The tests
   - cmocka
   - git
   - gmsh
   - jq
   - meshio
+  - valgrind

@@ -2,16 +2,53 @@
 # Usage: require.sh [--list] PURPOSE...
 # Names the Debian packages that are missing for build, bench, counters, counts, test, emulation, lint, fuzz, peers or
 # check-model, and fails if there are any. With --list it only prints them. It looks for the files, so other
-# distributions pass too.
+# distributions pass too. `require.sh --conda` only tells whether MPI comes from a conda environment.
 set -euo pipefail
 
 missing=()
 program() { command -v "$1" >/dev/null || missing+=("$2"); }
-library() { pkg-config --exists "$1" 2>/dev/null || missing+=("$2"); }
 header() { # shellcheck disable=SC2086
     ${CC:-gcc} ${CPPFLAGS:-} -E -x c - <<<"#if !__has_include(<$1>)
 #error
 #endif" >/dev/null 2>&1 || missing+=("$2")
+}
+
+# library NAME PACKAGE [LEAST_VERSION]. A library that is there, but too old or without the file of another that it
+# requires, is not called missing: installing the package would not help.
+library() {
+    local cause
+    cause=$(LC_ALL=C pkg-config --print-errors --errors-to-stdout --cflags "$1${3:+ >= $3}" 2>/dev/null) && return
+    if ! command -v pkg-config >/dev/null || ! has_pc_file "$1"; then
+        missing+=("$2")
+    elif ! $list; then
+        echo "strainbench: pkg-config finds $1, but cannot use it: $(grep -iE 'required by|version' <<<"$cause" | head -n 1)" >&2
+        exit 2
+    fi
+}
+
+has_pc_file() {
+    local folder folders
+    IFS=: read -ra folders <<<"${PKG_CONFIG_PATH:-}:${PKG_CONFIG_LIBDIR-$(pkg-config --variable=pc_path pkg-config)}"
+    for folder in "${folders[@]}"; do
+        [[ ! -f $folder/$1.pc ]] || return 0
+    done
+    return 1
+}
+
+# Whether MPI comes from the active conda environment, which must then give the other libraries too.
+uses_conda() {
+    [[ -n ${CONDA_PREFIX:-} && $(command -v "${MPICC:-mpicc}") == "$CONDA_PREFIX"/* ]]
+}
+
+refuse_outside_conda() {
+    local name prefix
+    for name in "$@"; do
+        prefix=$(pkg-config --variable=prefix "$name" 2>/dev/null) || continue
+        [[ $(realpath -m "$prefix")/ != "$(realpath "$CONDA_PREFIX")"/* ]] || continue
+        echo "strainbench: MPI is from the conda environment $CONDA_PREFIX, but $name is from $prefix:" \
+            "add packaging/environment.yml to the environment, or deactivate it" >&2
+        exit 2
+    done
 }
 
 # pkg-config would fall back on the system's PETSc without a word.
@@ -22,6 +59,7 @@ own_petsc() {
     exit 2
 }
 
+[[ ${1:-} != --conda ]] || { uses_conda; exit; }
 list=false
 [[ ${1:-} == --list ]] && list=true && shift
 
@@ -32,15 +70,20 @@ for purpose in "$@"; do
         program make make
         program "${compiler##* }" "${compiler##* }"
         program "${CXX:-g++}" g++
-        program "${MPICC:-mpicc}" openmpi-bin
+        read -ra wrapper <<<"${MPICC:-mpicc}"
+        program "${wrapper[-1]}" openmpi-bin
         program pkg-config pkg-config
-        "${MPICC:-mpicc}" -E -include mpi.h -x c /dev/null >/dev/null 2>&1 || missing+=(libopenmpi-dev)
+        "${wrapper[@]}" -E -include mpi.h -x c /dev/null >/dev/null 2>&1 || missing+=(libopenmpi-dev)
         if [[ $compiler == *clang* ]]; then header omp.h libomp-dev; fi
         program flock util-linux
         if [[ -n ${PETSC_DIR:-} ]]; then own_petsc; else library "${PETSC:-petsc}" libpetsc-real-dev; fi
-        library hwloc libhwloc-dev
+        library hwloc libhwloc-dev 2.2
         library jansson libjansson-dev
-        library benchmark libbenchmark-dev
+        library benchmark libbenchmark-dev 1.6.1
+        if uses_conda && ! $list; then
+            refuse_outside_conda hwloc jansson benchmark
+            [[ -n ${PETSC_DIR:-} ]] || refuse_outside_conda "${PETSC:-petsc}"
+        fi
         ;;
     bench) program gnuplot gnuplot-nox ;;
     counters) # optional, as is a tuned BLAS for the coarse factorization
@@ -61,7 +104,7 @@ for purpose in "$@"; do
         program gmsh gmsh
         program git git
         program xmllint libxml2-utils
-        /usr/bin/python3 -c 'import importlib.util as u; exit(not u.find_spec("meshio"))' 2>/dev/null || missing+=(python3-meshio)
+        "${0%/*}"/python_with.sh meshio >/dev/null || missing+=(python3-meshio)
         ;;
     emulation) # optional: without these, the tests of other CPUs and locales are skipped
         program qemu-aarch64 qemu-user
@@ -101,6 +144,9 @@ done
 ((${#missing[@]})) || exit 0
 if $list; then
     printf '%s\n' "${missing[@]}" | sort -u
+elif uses_conda; then
+    echo "strainbench: missing for $*: ${missing[*]} (by Debian's names); packaging/environment.yml lists conda's" >&2
+    exit 2
 else
     echo "strainbench: missing for $*; on Debian: apt-get install ${missing[*]}" >&2
     exit 2

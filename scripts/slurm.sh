@@ -27,6 +27,8 @@ slurm_cpus_per_core() {
 read_allocation() {
     local per_core entries entry cores repeats
     per_core=$(slurm_cpus_per_core)
+    # With --threads-per-core or --hint=nomultithread, the job's count of CPUs leaves out the unused hardware threads.
+    ((${SLURM_THREADS_PER_CORE:-per_core} >= per_core)) || per_core=$SLURM_THREADS_PER_CORE
     node_cores=()
     IFS=, read -ra entries <<<"$SLURM_JOB_CPUS_PER_NODE" # as in 72(x2),36
     for entry in "${entries[@]}"; do
@@ -39,6 +41,8 @@ read_allocation() {
     local nodes=${#node_cores[@]} node
     local tasks=${SLURM_NTASKS:-$((${SLURM_NTASKS_PER_NODE:-0} * nodes))}
     if in_slurm_step || ((tasks < 2)); then return; fi
+    # Slurm itself sets one task for each node in a job that gives only a hint.
+    if ((tasks == nodes)) && [[ -n ${SLURM_THREADS_PER_CORE:-} && -z ${SLURM_NTASKS_PER_NODE:-}${SLURM_CPUS_PER_TASK:-} ]]; then return; fi
     local per_node=$(((tasks + nodes - 1) / nodes))
     job_threads=${SLURM_CPUS_PER_TASK:-1}
     ((job_threads * per_node <= node_cores[0])) || job_threads=$((node_cores[0] > per_node ? node_cores[0] / per_node : 1))
@@ -111,10 +115,10 @@ add_srun_placement() {
 if in_slurm_job; then
     read_allocation
     # Each launch states its own placement, which srun would otherwise hold against the job's.
-    unset SLURM_NTASKS_PER_NODE SLURM_TRES_PER_TASK
+    unset SLURM_NTASKS_PER_NODE SLURM_TRES_PER_TASK SLURM_HINT
     if in_slurm_step; then
         # This shell's step holds the CPUs, and its binding and PMI are not those of the steps to come.
         export SLURM_OVERLAP=1
-        unset "${!SLURM_CPU_BIND@}" "${!PMI_@}" PMIX_RANK PMIX_NAMESPACE "${!PMIX_SERVER_@}"
+        unset "${!SLURM_CPU_BIND@}" "${!SLURM_PMIX@}" "${!PMI_@}" PMIX_RANK PMIX_NAMESPACE "${!PMIX_SERVER_@}"
     fi
 fi

@@ -202,6 +202,8 @@ bool sb_compare(const sb_results *before, const sb_results *after, const sb_thre
     const char *pairing = sb_json_text(before->context, "interleaved");
     *comparison = (sb_comparison){
         .thresholds = thresholds,
+        .old_label = sb_json_text(before->context, "label"),
+        .new_label = sb_json_text(after->context, "label"),
         .paired = *pairing && !strcmp(pairing, sb_json_text(after->context, "interleaved")),
         .history_runs = sb_baseline_runs(before),
         .added = json_array(),

@@ -19,9 +19,10 @@ typedef struct {
 
 typedef struct {
     const sb_thresholds *thresholds;
-    bool timed, counted; // which measures there are
-    bool paired;         // the runs were interleaved, repetition by repetition
-    int history_runs;    // of the history that is the old side, or 0
+    const char *old_label, *new_label; // empty for a run without one
+    bool timed, counted;               // which measures there are
+    bool paired;                       // the runs were interleaved, repetition by repetition
+    int history_runs;                  // of the history that is the old side, or 0
     int n_changes, n_regressions;
     sb_change *changes;
     json_t *added, *removed, *warnings; // arrays of strings

@@ -65,6 +65,8 @@ void sb_comparison_write_json(const sb_comparison *comparison, FILE *stream) {
     json_object_set_new(root, "threshold", json_real(comparison->thresholds->usual.time));
     json_object_set_new(root, "count_threshold", json_real(comparison->thresholds->usual.counts));
     json_object_set_new(root, "paired", json_boolean(comparison->paired));
+    sb_json_set_text(root, "old_label", comparison->old_label);
+    sb_json_set_text(root, "new_label", comparison->new_label);
     sb_json_set_number(root, "history_runs", comparison->history_runs);
     sb_json_set_number(root, "regressions", comparison->n_regressions);
     sb_json_set_number(root, "judged", t.judged);

@@ -118,7 +118,15 @@ static cells cells_of(const sb_comparison *comparison, const sb_change *c) {
     return row;
 }
 
+static void write_labels(const sb_comparison *comparison, FILE *stream, sb_syntax syntax) {
+    if (*comparison->old_label || *comparison->new_label)
+        sb_write_with(stream, syntax, "Old: %s. New: %s.\n\n",
+                      *comparison->old_label ? comparison->old_label : "no label",
+                      *comparison->new_label ? comparison->new_label : "no label");
+}
+
 static void write_text(const sb_comparison *comparison, FILE *stream) {
+    write_labels(comparison, stream, SB_PLAIN);
     const table_titles titles = titles_of(comparison);
     char *first_column = sb_format("benchmark (%s)", titles.figure);
     fprintf(stream, "%-36s %9s %9s %8s  %-19s %s\n", first_column, "old", "new", "change", titles.last_column,
@@ -173,6 +181,7 @@ static void write_explanations(const sb_comparison *comparison, FILE *stream, bo
 
 static void write_markdown(const sb_comparison *comparison, FILE *stream) {
     fprintf(stream, "### strainbench: %s\n\n", titles_of(comparison).heading);
+    write_labels(comparison, stream, SB_MARKDOWN);
     write_summary(comparison, stream, SB_MARKDOWN);
     write_table(comparison, stream, true);
     write_explanations(comparison, stream, true);

@@ -43,7 +43,7 @@ test_the_caches_are_those_that_linux_lists_or_else_assumed() {
 }
 
 test_each_benchmark_and_each_solve_waits_for_its_turn() {
-    /usr/bin/python3 - <<'END'
+    python - <<'END'
 import os, socket, subprocess
 ours, theirs = socket.socketpair()
 name = f"{theirs.fileno()}:{os.fstat(theirs.fileno()).st_ino}"

@@ -118,3 +118,57 @@ test_arm_cpus_are_told_of_sve_and_its_width() {
     refused '(LSE atomics, FP16, RDM, SVE)' qemu-aarch64 -cpu cortex-a57 ./program
     refused 'vectors have 512 bits, and this build is for 256' qemu-aarch64 -cpu a64fx ./program
 }
+
+# config VARIABLE [SETTING...]: prints a variable of make's under those settings.
+config() {
+    env -u MPICC -u OMPI_CC -u MPICH_CC -u CC "${MAKE:-make}" -s -C "$root" --eval "value: ; @echo \"$1\"" STRAINBENCH_BUILD_LOCKED=1 "${@:2}" value
+}
+
+test_a_compiler_that_has_mpi_is_its_own_wrapper() {
+    [[ $(config '$(MPICC), $$OMPI_CC$$MPICH_CC' CC="$MPICC") == "$MPICC, " ]]
+    # As Cray's, which knows no -show.
+    printf '#!/bin/sh\n[ "$1" != -show ] && exec %s "$@"\n' "$MPICC" >cc
+    chmod +x cc
+    [[ $(config '$(MPICC), $$OMPI_CC' CC="$PWD/cc") == "$PWD/cc, " ]]
+}
+
+test_counters_are_found_beside_their_programs() {
+    mkdir -p likwid/{bin,include,lib}
+    touch likwid/include/likwid.h
+    install /dev/null likwid/bin/likwid-perfctr
+    PATH=$PWD/likwid/bin:$PATH config '$(LIKWID) $(INCLUDES) $(LIBS)' >flags
+    grep -q "^yes .*-isystem $PWD/likwid/include .*-rpath,$PWD/likwid/lib " flags
+}
+
+test_a_library_that_is_there_but_unusable_is_not_called_missing() {
+    printf 'Name: hwloc\nDescription: -\nVersion: 2.9\nRequires.private: no-such-xml\n' >hwloc.pc
+    refused 'no-such-xml' env PKG_CONFIG_PATH="$PWD:${PKG_CONFIG_PATH:-}" "$root/scripts/require.sh" build
+    printf 'Name: hwloc\nDescription: -\nVersion: 2.1\n' >hwloc.pc
+    refused '2.1' env PKG_CONFIG_PATH="$PWD:${PKG_CONFIG_PATH:-}" "$root/scripts/require.sh" build
+}
+
+test_two_installations_are_not_mixed_in_silence() {
+    mkdir -p conda/bin other
+    printf '#!/bin/sh\nexec %s "$@"\n' "$(command -v "$MPICC")" >conda/bin/mpicc
+    chmod +x conda/bin/mpicc
+    refused 'MPI is from the conda environment' env CONDA_PREFIX="$PWD/conda" MPICC="$PWD/conda/bin/mpicc" "$root/scripts/require.sh" build
+    # A PETSc whose headers pass, and whose library brings an MPI of its own.
+    printf '#define PETSC_VERSION_LT(major, minor, patch) 0\n#define PETSC_USE_REAL_DOUBLE\n' >other/petscsys.h
+    echo 'int other_mpi;' | cc -shared -fPIC -x c - -o other/libmpi.so
+    echo 'int petsc;' | cc -shared -fPIC -x c - -o other/libpetsc.so -Wl,--no-as-needed,-rpath,"$PWD/other" -Lother -lmpi
+    printf 'Name: petsc\nDescription: -\nVersion: 3.20\nLibs: -L%s -lpetsc\n' "$PWD/other" >other/petsc.pc
+    refused "linked with $PWD/other/libmpi.so" env -u LD_LIBRARY_PATH PETSC=petsc PKG_CONFIG_PATH="$PWD/other" \
+        "$root/scripts/check_petsc.sh" "$MPICC" -Iother
+}
+
+test_optional_packages_never_stop_run_all() {
+    mkdir scripts bin
+    cp "$root/run_all.sh" .
+    printf '#!/bin/sh\ncase "$*" in --conda) exit 1 ;; "--list counters"*) echo likwid ;; esac\n' >scripts/require.sh
+    printf '#!/bin/sh\nexit 1\n' | tee bin/sudo bin/apt-get >bin/apt-cache
+    printf '#!/bin/sh\necho "make $*"\n' >bin/make
+    chmod +x scripts/* bin/*
+    PATH=$PWD/bin:$PATH exits_with 0 ./run_all.sh test
+    contains stderr 'going on without these optional packages: likwid'
+    contains stdout 'make test'
+}

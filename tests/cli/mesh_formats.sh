@@ -22,7 +22,7 @@ test_curved_cells_of_every_order_have_their_volume() {
 test_abaqus_files_from_gmsh_and_meshio_give_the_same_answer() {
     gmsh -3 -v 0 "$data/bar.geo" -o bar.msh
     gmsh -3 -v 0 -order 2 -string 'Mesh.SaveGroupsOfNodes=1;' "$data/bar.geo" -o gmsh.inp
-    /usr/bin/python3 -c 'import meshio; meshio.read("bar.msh").write("meshio.inp")'
+    python -c 'import meshio; meshio.read("bar.msh").write("meshio.inp")'
     for file in bar.msh gmsh.inp meshio.inp; do
         has_size "$file" 3 1e-12
         lacks listing curved
@@ -65,7 +65,7 @@ test_other_formats_are_named_with_a_command_that_converts_them() {
     refused 'an Exodus file' strainbench solve exodus
     refused 'meshio convert -i med bar.med bar-converted.inp' strainbench solve bar.med
     # shellcheck disable=SC2317 # the commands that are printed call it
-    meshio() { /usr/bin/python3 -c 'import meshio._cli; meshio._cli.main()' "$@"; }
+    meshio() { python -c 'import meshio._cli; meshio._cli.main()' "$@"; }
     for file in "Jo's bar.msh" old.msh bar.vtk; do
         refused 'convert it with: ' strainbench solve "$file"
         eval "$(sed 's/.*convert it with: //' stderr)"
@@ -138,7 +138,7 @@ test_probes_and_output_follow_the_geometry_that_is_asked_for() {
     refused 'outside the body' strainbench solve ring.ini
     ring 2.msh curved '1.9829, 0.2611' # on the true rim
     strainbench solve ring.ini --degree 1 --vtu out
-    /usr/bin/python3 - <<END
+    python - <<END
 import meshio, numpy
 mesh = meshio.read("out/step-0001-0000.vtu")
 radii = numpy.linalg.norm(mesh.points, axis=1)

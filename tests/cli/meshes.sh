@@ -38,7 +38,7 @@ test_every_gmsh_format_gives_the_same_answer() {
 
 test_the_order_and_the_numbers_in_a_mesh_do_not_matter() {
     gmsh -3 -v 0 -format msh2 "$data/bar.geo" -o plain.msh
-    /usr/bin/python3 "$root/tests/tools/shuffle_mesh.py" <plain.msh >shuffled.msh
+    python "$root/tests/tools/shuffle_mesh.py" <plain.msh >shuffled.msh
     problem_for plain.msh >plain.ini
     problem_for shuffled.msh >shuffled.ini
     strainbench solve plain.ini --degree 3 --json plain.json
@@ -103,5 +103,5 @@ END
     xmllint --noout out/solution.pvd out/step-0002.pvtu
     contains out/solution.pvd 'timestep="0.5" file="step-0001.pvtu"'
     contains out/step-0002.pvtu 'step-0002-0001.vtu'
-    /usr/bin/python3 "$root/tests/tools/check_vtu.py" out/step-0002-000[01].vtu
+    python "$root/tests/tools/check_vtu.py" out/step-0002-000[01].vtu
 }

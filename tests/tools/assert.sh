@@ -16,6 +16,11 @@ skip() {
 # shellcheck source=scripts/launcher.sh
 source "$root/scripts/launcher.sh"
 
+# The Python that has meshio: Debian's, or that of a conda environment.
+python() {
+    "$("$root/scripts/python_with.sh" meshio)" "$@"
+}
+
 on_ranks() { # RANKS THREADS COMMAND...
     local launcher
     default_launcher "$1"
@@ -38,6 +43,7 @@ exits_with() {
 refused() {
     exits_with 2 "${@:2}"
     sed -i '/^-\{70,\}$/,/^-\{70,\}$/d' stderr # Open MPI 5 adds a note between such lines, and has no way to stop that
+    sed -i '/^srun: /d; /^slurmstepd/d' stderr
     [[ $(wc -l <stderr) == 1 && $(<stderr) == *"$1"* ]] || { echo "expected one line with '$1' from: ${*:2}" && cat stderr && false; }
 }
 
