@@ -52,6 +52,12 @@ static void raise_the_operator(const sb_report *report, const sb_merit *merit, F
         fprintf(text, "In float it is %s times as fast (measured).", sb_rounded(gain.value).text);
 }
 
+// A projection is good to two digits at best.
+static double roughly(double value) {
+    const double unit = pow(10, floor(log10(value)) - 1);
+    return unit * round(value / unit);
+}
+
 // In MDoF/s, for work that a full node's cores would do in that time, each with the share that a core has here.
 static double full_node_rate(const sb_record *record, double seconds) {
     return sb_record_counter(record, "dofs") / seconds * SB_FULL_NODE_CORES / sb_record_cores(record) / 1e6;
@@ -76,11 +82,10 @@ static void operator_on_full_node(const sb_report *report, const sb_merit *merit
             best = variant;
         }
     }
-    fprintf(text, "About %s MDoF/s with %s", sb_rounded(most).text, best);
+    fprintf(text, "About %g MDoF/s with %s", roughly(most), best);
     if (most > same)
-        fprintf(text, ", and %s with %s", sb_rounded(same).text, merit->tangent.variant);
-    fprintf(text, ". That is %s times the rate here.",
-            sb_rounded(1e6 * most / sb_dofs_per_second(merit->tangent.record)).text);
+        fprintf(text, ", and %g with %s", roughly(same), merit->tangent.variant);
+    fprintf(text, ". That is %g times the rate here.", roughly(1e6 * most / sb_dofs_per_second(merit->tangent.record)));
 }
 
 static double share_of_phase(const sb_record *solve, const char *phase) {
@@ -112,8 +117,8 @@ static void why_the_solve(const sb_report *report, const sb_merit *merit, FILE *
     const sb_solve_work whole = sb_solve_work_of(report, solve, NULL, SB_ALL_LEVELS);
     const double dofs = sb_record_counter(solve, "dofs");
     if (whole.bound_seconds > 0 && whole.seconds > 0)
-        fprintf(text, "It takes %s flops and %s bytes for each DoF, and reaches %.0f%% of its bound.",
-                sb_grouped(round(whole.flops / dofs)).text, sb_grouped(round(whole.bytes / dofs)).text,
+        fprintf(text, "It takes %s kFlop and %s kB for each DoF, and reaches %.0f%% of its bound.",
+                sb_rounded(whole.flops / dofs / 1e3).text, sb_rounded(whole.bytes / dofs / 1e3).text,
                 100 * whole.bound_seconds / whole.seconds);
 }
 
@@ -160,13 +165,12 @@ static void solve_on_full_node(const sb_report *report, const sb_merit *merit, F
         return;
     const double rate = full_node_rate(solve, seconds);
     fprintf(text,
-            "About %s MDoF/s: %s million DoFs in %s. That is %s times the rate here, if the iterations, the halo and "
+            "About %g MDoF/s: %g million DoFs in %g s. That is %g times the rate here, if the iterations, the halo and "
             "the coarsest level cost what they do here.",
-            sb_rounded(rate).text, sb_rounded(rate * seconds).text, sb_duration(seconds).text,
-            sb_rounded(1e6 * rate / sb_dofs_per_second(solve)).text);
+            roughly(rate), roughly(rate * seconds), roughly(seconds), roughly(1e6 * rate / sb_dofs_per_second(solve)));
 }
 
-static void write_answer(sb_report *report, const sb_merit *merit, answer *write, sb_figure rate) {
+static void write_answer(sb_report *report, const sb_merit *merit, answer *write) {
     char *text;
     size_t size;
     FILE *stream = open_memstream(&text, &size);
@@ -174,11 +178,7 @@ static void write_answer(sb_report *report, const sb_merit *merit, answer *write
         sb_abort("out of memory");
     write(report, merit, stream);
     fclose(stream);
-    if (*text)
-        sb_document_cell(&report->doc, "%s%s", sb_trim(text),
-                         sb_figure_is_noisy(rate) ? " The timing behind this is noisy." : "");
-    else
-        sb_document_cell(&report->doc, "This run does not record enough to say.");
+    sb_document_cell(&report->doc, "%s", *text ? sb_trim(text) : "This run does not record enough to say.");
     free(text);
 }
 
@@ -201,12 +201,14 @@ void sb_report_answers(sb_report *report) {
                       "the mesh as here, but with the %.0f GB/s that a core of a full server gets.",
                       SB_FULL_NODE_CORES, SB_FULL_NODE_BANDWIDTH / 1e9);
         sb_document_section(doc, "Why these rates");
-        sb_document_prose_table(doc, caption, "question|operator|solve");
+        sb_document_prose_table(doc, caption, "question");
+        sb_document_column(doc, "operator%s", sb_figure_is_noisy(merit.operator_rate) ? ", from a noisy timing" : "");
+        sb_document_column(doc, "solve%s", sb_figure_is_noisy(merit.solve_rate) ? ", from a noisy timing" : "");
         free(caption);
         for (int q = 0; q < SB_LENGTH(questions); q++) {
             sb_document_cell(doc, "%s", questions[q].question);
-            write_answer(report, &merit, questions[q].for_operator, merit.operator_rate);
-            write_answer(report, &merit, questions[q].for_solve, merit.solve_rate);
+            write_answer(report, &merit, questions[q].for_operator);
+            write_answer(report, &merit, questions[q].for_solve);
         }
     }
     sb_merit_clear(&merit);

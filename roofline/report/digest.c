@@ -91,6 +91,8 @@ static json_t *digest_of_run(const sb_report *report) {
             add_case(figures, report, dim, degree);
 
     json_t *digest = json_pack("{s:i}", "format_version", SB_FORMAT_VERSION);
+    if (*sb_context_text(report->run, "label"))
+        sb_json_set_text(digest, "label", sb_context_text(report->run, "label"));
     json_object_set_new(digest, "valid", json_boolean(sb_merit_is_valid(&merit)));
     json_object_set_new(digest, "noisy", json_boolean(count_with(figures, "noisy") > 0));
     json_object_set(digest, "violations", merit.violations);

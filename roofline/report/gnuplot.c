@@ -136,7 +136,7 @@ static void write_script(FILE *file, const sb_plot *plot) {
             listed++;
         }
     // A key that is taller than the plot would get a second column, and take the plot's room.
-    const int height = SB_MAX(440, 125 + 20 * listed);
+    const int height = SB_MAX(440, 125 + 23 * listed);
     fprintf(file, "# gnuplot %s.gnuplot > %s.svg\nset encoding utf8\n", plot->name, plot->name);
     fprintf(file, "set terminal svg size %d,%d dynamic noenhanced font 'Helvetica,13' background '#ffffff'\n",
             590 + 6 * (int)SB_MIN(longest, 60), height);

@@ -59,15 +59,13 @@ static sb_series *add_roof(sb_plot *plot, const char *name, double figure, const
     return sb_plot_series(plot, label, style, "measured");
 }
 
-// From the left edge up to the highest peak, where it bears its name.
-static void add_slope(sb_plot *plot, const char *name, double bandwidth, double peak, const char *colour) {
-    sb_series *roof = add_roof(plot, name, bandwidth, "GB/s", (sb_style){.colour = colour, .dash = 1});
-    sb_point ridge = {.x = peak / bandwidth, .y = peak};
-    snprintf(ridge.label, sizeof ridge.label, "%s", name);
-    if (!(ridge.x > plot->x_range[0]))
+// From the left edge up to the highest peak.
+static void add_slope(sb_plot *plot, const char *name, double bandwidth, double peak, sb_style style) {
+    if (!(peak / bandwidth > plot->x_range[0]))
         return;
+    sb_series *roof = add_roof(plot, name, bandwidth, "GB/s", style);
     sb_series_add(roof, (sb_point){.x = plot->x_range[0], .y = plot->x_range[0] * bandwidth});
-    sb_series_add(roof, ridge);
+    sb_series_add(roof, (sb_point){.x = peak / bandwidth, .y = peak});
 }
 
 static void fit_range(sb_plot *plot, double ridge) {
@@ -109,8 +107,9 @@ bool sb_roofline_finish(sb_report *report, sb_plot *plot, sb_roof_set roofs) {
     const json_t *level;
     json_array_foreach (levels, i, level)
         if (sb_json_number(level, "bytes_per_thread") > 0)
-            add_slope(plot, sb_json_text(level, "name"), sb_json_number(level, "load") / 1e9, top, "#bbbbbb");
-    add_slope(plot, "memory", memory, top, DARK);
+            add_slope(plot, sb_json_text(level, "name"), sb_json_number(level, "load") / 1e9, top,
+                      (sb_style){.colour = "#aaaaaa", .dash = 3 - (int)(i % 3)});
+    add_slope(plot, "memory", memory, top, (sb_style){.colour = DARK, .dash = 1});
     return sb_document_plot(&report->doc, plot);
 }
 
@@ -142,18 +141,24 @@ static int main_degree(const sb_results *run, int dim) {
     return degree;
 }
 
-// A labelled ring around the product that the main results quote.
+// A ring around the product that the main results quote, with a line to its label above the roofs. gnuplot fills a
+// ring, so it must come before the points.
 static void add_main_point(const sb_report *report, sb_plot *plot, int dim) {
     const int degree = main_degree(report->run, dim);
     const sb_choice choice = sb_find_choice(report->run, dim, degree);
     if (!choice.record)
         return;
     const sb_point at = kernel_point(report, choice.record->name, BY_MODEL);
-    sb_point ring = {.x = at.x, .y = at.y, .size = 2.4};
-    snprintf(ring.label, sizeof ring.label, "%.20s p%d: %.12s MDoF/s", choice.variant, degree,
+    sb_point caption = {.x = at.x, .y = 1.15 * fmax(sb_json_number(report->machine, "peak_flops") / 1e9, 1.5 * at.y)};
+    snprintf(caption.label, sizeof caption.label, "%.20s p%d: %.12s MDoF/s", choice.variant, degree,
              sb_rounded(sb_mega_rate(choice.record).value).text);
-    sb_series_add(sb_plot_series(plot, choice.by_auto ? "auto's pick" : "the fastest", sb_style_ring(), "modelled"),
-                  ring);
+    sb_series *line =
+        sb_plot_series(plot, "label", (sb_style){.colour = sb_style_ring().colour, .dash = 1}, "modelled");
+    line->unlisted = true;
+    sb_series_add(line, (sb_point){.x = at.x, .y = at.y});
+    sb_series_add(line, caption);
+    sb_series *ring = sb_plot_series(plot, choice.by_auto ? "auto's pick" : "the fastest", sb_style_ring(), "modelled");
+    sb_series_add(ring, (sb_point){.x = at.x, .y = at.y, .size = 2.2});
 }
 
 bool sb_report_main_roofline(sb_report *report, int dim) {
@@ -167,6 +172,7 @@ bool sb_report_main_roofline(sb_report *report, int dim) {
     snprintf(plot.title, sizeof plot.title, "the products at degree %d", degree);
     plot = sb_roofline_begin(dim, plot);
     plot.opens_row = false;
+    add_main_point(report, &plot, dim);
     for (int v = 0; v < report->variants.n; v++) {
         const char *variant = report->variants.items[v];
         const sb_record *record = sb_find_product(report->run, variant, dim, degree);
@@ -176,7 +182,6 @@ bool sb_report_main_roofline(sb_report *report, int dim) {
             sb_series_add(sb_plot_series(&plot, variant, style, "modelled"),
                           kernel_point(report, record->name, BY_MODEL));
     }
-    add_main_point(report, &plot, dim);
     return sb_roofline_finish(report, &plot, SB_ROOFS_IN_DOUBLE);
 }
 
@@ -190,6 +195,7 @@ static void plot_products(sb_report *report, int dim) {
                 "A kernel just under the memory's slope is limited by the memory, and one just under the flat roof by "
                 "arithmetic. Higher is not faster, since a variant that recomputes does more flops.",
         });
+    add_main_point(report, &plot, dim);
     for (int v = 0; v < report->variants.n; v++) {
         char prefix[48];
         snprintf(prefix, sizeof prefix, "%s/%s", v == 0 ? "spmv" : "tangent", report->variants.items[v]);
@@ -201,7 +207,6 @@ static void plot_products(sb_report *report, int dim) {
         snprintf(prefix, sizeof prefix, "plugin/%s", plugins.items[p]);
         sb_roofline_add_kernel(report, &plot, prefix, prefix, dim);
     }
-    add_main_point(report, &plot, dim);
     sb_roofline_finish(report, &plot, SB_ROOFS_IN_DOUBLE);
 }
 

@@ -32,9 +32,10 @@ static void write_verdict(sb_report *report) {
     sb_document_verdict(doc, sb_merit_is_valid(&merit), "The run is %s.", verdict);
     if (noise)
         sb_document_verdict(doc, false, "%s", noise);
+    const char *label = sb_context_text(report->run, "label");
     if (sb_run_cores(report->run) > 0)
-        sb_document_text(doc, "%s; cores in use: %s.", sb_context_text(report->run, "cpu_model"),
-                         sb_grouped(sb_run_cores(report->run)).text);
+        sb_document_text(doc, "%s%s%s; cores in use: %s.", label, *label ? ": " : "",
+                         sb_context_text(report->run, "cpu_model"), sb_grouped(sb_run_cores(report->run)).text);
     write_tile(report, "Operator (measured)", merit.operator_rate, sb_merit_operator_basis(&merit));
     write_tile(report, "Solve (measured)", merit.solve_rate, sb_merit_solve_basis(&merit));
     free(verdict);
@@ -233,6 +234,34 @@ static void list_roofs(sb_report *report, const json_t *context) {
         sb_document_item(doc, "Warning: the roofs were measured on another number of cores than the benchmarks.");
 }
 
+// Those of the node's settings that the run could read. Older runs have none.
+static void list_environment(sb_document *doc, const json_t *environment) {
+    static const struct {
+        const char *key, *name;
+    } settings[] = {
+        {.key = "mpi", .name = "MPI"},
+        {.key = "launcher", .name = "launcher"},
+        {.key = "petsc", .name = "PETSc"},
+        {.key = "kernel", .name = "kernel"},
+        {.key = "governor", .name = "governor"},
+        {.key = "smt", .name = "SMT"},
+        {.key = "huge_pages", .name = "huge pages"},
+    };
+    char *list = NULL;
+    for (int s = 0; s < SB_LENGTH(settings); s++) {
+        const json_t *value = json_object_get(environment, settings[s].key);
+        const char *text = json_is_boolean(value) ? (json_is_true(value) ? "on" : "off") : json_string_value(value);
+        if (!text)
+            continue;
+        char *longer = sb_format("%s%s%s: %s", list ? list : "", list ? "; " : "", settings[s].name, text);
+        free(list);
+        list = longer;
+    }
+    if (list)
+        sb_document_item(doc, "%s.", list);
+    free(list);
+}
+
 static void list_circumstances(sb_report *report) {
     sb_document *doc = &report->doc;
     const json_t *context = report->run ? report->run->context : report->machine;
@@ -247,6 +276,7 @@ static void list_circumstances(sb_report *report) {
                          sb_json_text(context, "flags"), sb_json_text(context, "size"),
                          *problem ? problem : "holes-2d and holes-3d");
     }
+    list_environment(doc, json_object_get(context, "environment"));
     if (sb_json_number(context, "dofs_per_core") > 0)
         sb_document_item(doc, "The meshes were chosen for %s DoFs a core.",
                          sb_grouped(sb_json_number(context, "dofs_per_core")).text);

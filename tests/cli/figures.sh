@@ -32,8 +32,11 @@ figure_holds() { # NAME EXPRESSION
 }
 
 test_a_valid_run_ends_with_its_figures_of_merit() {
-    made_up_run run "$steady"
+    made_up_run run "$steady"' | .context += {label: "rack 7", environment: {mpi: "MPICH 4", smt: false, governor: null}}'
     strainbench report run >stdout
+    contains run/report.md 'rack 7: Two; cores in use: 2.'
+    contains run/report.md '- MPI: MPICH 4; SMT: off.'
+    holds '.label == "rack 7"' run/summary.json
     contains stdout 'Operator: 199 (199–199) MDoF/s (3D p2, 1,000,000 DoFs, scalar, which auto picks)'
     [[ $(tail -n 1 stdout) == 'The run is VALID.' ]]
     holds '.format_version == 1 and .valid and (.noisy | not) and all(.figures[]; .low <= .value and .value <= .high)' run/summary.json

@@ -40,7 +40,7 @@ test_each_phase_and_level_gets_its_bound_and_a_projection() {
     contains run/report.md '| smoothing | 1 | 250 ms | 25% | 10.0 | 1.00 | 40.0 | 4.00 | 20% | peak flops | 250 ms |'
     grep -q '^| halo | 0 | 250 ms | 25% |.* – | – | 250 ms |' run/report.md
     grep -q '^| whole solve | all | 1.00 s | 100% | 30.0 | 11.1 |.* 1.[89]. s |' run/report.md
-    grep -q 'About 2[4-6][.]. MDoF/s: 48.0 million DoFs in 1.[89]. s' run/report.md
+    grep -q 'About 2[4-6] MDoF/s: 48 million DoFs in 1.[89] s' run/report.md
     contains run/report.md 'smoothing takes 75% and halo 25%'
     contains run/report.md 'With smoothing at its bound, the solve would be 1.90 times as fast.'
     grep -q '^2,40,.*"smoothing","level 0"' run/solve-roofline-3d.csv
