@@ -48,9 +48,12 @@ $(B)/intrinsics.h.gch: $(B)/flags
 	@echo '#include <immintrin.h>' > $(INTRINSICS)
 	$(QUIET)$(MPICC) $(ALL_CFLAGS) -x c-header -c $(INTRINSICS) -o $@
 
+# tests/run.sh compiles only the specialisations in NOT_LENT with the sanitizers, and takes the rest from the build LENDER.
+build_of = $(if $(filter $(1),$(NOT_LENT)),$(B),$(or $(LENDER),$(B)))
+
 # $(1): the folder, $(2): its macros, $(3): its sources
 define specialise
-OBJECTS += $(3:%.c=$(B)/$(1)/%.o)
+OBJECTS += $(3:%.c=$(call build_of,$(1))/$(1)/%.o)
 $(B)/$(1)/%.o: %.c $(B)/flags $(INTRINSICS:=.gch)
 	$$(COMPILE) $(2) $(INTRINSICS:%=-include %)
 endef
@@ -104,8 +107,8 @@ $(B)/shipped_problems.h: $(sort $(wildcard bench/problems/*.ini))
 	@mkdir -p $(@D)
 	@for file in $^; do echo "{\"$$(basename $$file .ini)\","; sed 's/["\\]/\\&/g; s/.*/"&\\n"/' $$file; echo '},'; done > $@
 
-# These objects must run on any CPU, to tell whether the others can.
-PLAIN_OBJECTS := $(B)/bench/suite/cpu_check.o $(B)/solver/library/entry.o
+# These objects must run on any CPU: they tell whether the others can, or run before that is known.
+PLAIN_OBJECTS := $(B)/bench/suite/cpu_check.o $(B)/solver/library/entry.o $(B)/harness/likwid/environment.o
 $(PLAIN_OBJECTS): private ALL_CFLAGS := -std=gnu11 -O1 -fPIC $(WARNINGS) $(DEFINES) $(INCLUDES)
 $(PLAIN_OBJECTS): $(B)/target_macros.h
 $(B)/target_macros.h: $(B)/flags
@@ -115,7 +118,7 @@ $(B)/bench/suite/build_info.o: $(B)/build_stamp.h
 $(B)/bench/problems/problems.o: $(B)/shipped_problems.h
 
 TEST_OBJECTS := $(patsubst %.c,$(B)/%.o,$(sort $(wildcard tests/*.c)))
-test-programs: $(B)/unit-tests $(B)/libmarker-spy.so
+test-programs: $(B)/unit-tests $(B)/libmarker-spy.so $(B)/libcounters.so
 	@:
 
 $(B)/test_groups.h: FORCE
@@ -124,10 +127,13 @@ $(B)/test_groups.h: FORCE
 $(B)/tests/main.o: $(B)/test_groups.h
 
 $(B)/unit-tests: $(TEST_OBJECTS) $(OBJECTS) $(B)/link
-	$(LINK) -lcmocka $(if $(filter yes,$(PAPI)),-lsde)
+	$(LINK) -lcmocka $(if $(filter yes,$(PAPI)),$(if $(filter yes,$(call has_header,sde_lib.h)),-lsde))
 
 $(B)/libmarker-spy.so: tests/tools/marker_spy.c $(B)/flags
 	$(QUIET)$(CC) -shared -fPIC -O1 -D_GNU_SOURCE $(WARNINGS) $< -o $@
+
+$(B)/libcounters.so: tests/tools/counters_stand_in.c $(B)/flags
+	$(QUIET)$(CC) -shared -fPIC -pthread -O1 -D_GNU_SOURCE $(WARNINGS) $(INCLUDES) $< -o $@ -ldl
 
 FUZZERS := $(patsubst tests/fuzz/%.c,$(B)/fuzz-%,$(wildcard tests/fuzz/*.c))
 $(B)/fuzz-%: $(B)/tests/fuzz/%.o $(OBJECTS)

@@ -6,6 +6,8 @@ SCRIPTS := run_all.sh .ci/run $(wildcard scripts/*.sh tests/*.sh tests/*/*.sh)
 # The kernels are checked in one specialisation, and deal.II's driver where its headers are installed.
 TIDY_FLAGS = -fopenmp $(ARCH) $(DEFINES) $(INCLUDES) -I$(B) -Isolver/library -Iinclude -Wall -Wextra \
     $(patsubst -I%,-isystem %,$(filter -I%,$(MPI_FLAGS)))
+# The static analyser takes nearly all of the time, most of it in the few functions whose paths it can never exhaust.
+TIDY_FLAGS += -Xclang -analyzer-config -Xclang max-nodes=60000
 TIDY_KERNEL = $(if $(filter kernels/%,$*),-DSB_DIM=3 -DSB_DEGREE=2 -DSB_BITS=64)
 TIDY_PEERS = $(if $(shell scripts/require.sh --list peers),,bench/peers/dealii.cpp)
 TIDIED = $(filter %.c,$(CODE)) harness/gbench.cpp $(TIDY_PEERS)

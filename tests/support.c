@@ -1,7 +1,36 @@
 #include "tests/support.h"
 
+#include <stdio.h>
+
 #include "bench/problems/problems.h"
+#include "kernels/dispatch.h"
 #include "solver/linear/algebraic.h"
+
+static char passed_over[64]; // what the running test had to leave out, or ""
+
+void skip_because(const char *reason) {
+    print_message("skipped: %s\n", reason);
+    skip();
+}
+
+void run_test_body(void (*body)(void)) {
+    *passed_over = '\0';
+    body();
+    if (*passed_over)
+        skip_because(passed_over);
+}
+
+bool has_degree(int degree) {
+    const bool is_built = sb_residual_kernel_find(2, degree);
+    if (!is_built)
+        snprintf(passed_over, sizeof passed_over, "this build lacks degree %d", degree);
+    return is_built;
+}
+
+void needs_degree(int degree) {
+    if (!has_degree(degree))
+        skip_because(passed_over);
+}
 
 // Adds the cell or face with these extents, 0 or 1 along each axis, from the lattice point `at`.
 static void add_box(sb_mesh *mesh, int dim, int n, const int at[3], int flat_axis, const char *group, long number) {
@@ -80,7 +109,10 @@ bool has_solver(sb_solver solver) {
     const sb_algebraic_method method = solver == SB_SOLVER_AMG_ML      ? SB_ALGEBRAIC_ML
                                        : solver == SB_SOLVER_AMG_HYPRE ? SB_ALGEBRAIC_HYPRE
                                                                        : SB_ALGEBRAIC_GAMG;
-    return sb_algebraic_check(method, 1, 1, &(sb_error){0});
+    const bool is_there = sb_algebraic_check(method, 1, 1, &(sb_error){0});
+    if (!is_there)
+        snprintf(passed_over, sizeof passed_over, "this PETSc lacks %s", sb_solver_name(solver));
+    return is_there;
 }
 
 sb_solution solve(const sb_problem *problem, sb_settings settings, sb_observer observer) {

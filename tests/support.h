@@ -19,7 +19,22 @@
 #include "solver/problem/load.h"
 #include "solver/solve.h"
 
-#define TEST(name) static void name(void **state __attribute__((unused)))
+// A test that ends after has_degree or has_solver said no is reported as skipped, although its other parts have passed.
+#define TEST(name)                                                                                                     \
+    static void name##_body(void);                                                                                     \
+    static void name(void **state) {                                                                                   \
+        (void)state;                                                                                                   \
+        run_test_body(name##_body);                                                                                    \
+    }                                                                                                                  \
+    static void name##_body(void)
+void run_test_body(void (*body)(void));
+
+// In CI, a skip fails unless tests/expected_skips has its reason.
+void skip_because(const char *reason);
+
+// Whether this build has the kernels of that degree.
+bool has_degree(int degree);
+void needs_degree(int degree);
 
 #define assert_below(value, bound)                                                                                     \
     do {                                                                                                               \

@@ -36,7 +36,7 @@ static void check_matrix(sb_fixture *f) {
 TEST(every_variant_gives_the_reference_product_or_is_refused_by_name) {
     for (int dim = 2; dim <= 3; dim++)
         for (int degree = 1; degree <= 3; degree++) {
-            if (!sb_residual_kernel_find(dim, degree))
+            if (!has_degree(degree))
                 continue;
             sb_problem *problem = ring_problem(dim, 5 - degree, 1, degree);
             problem->refine = degree < 3;
@@ -125,7 +125,7 @@ TEST(the_error_falls_at_the_order_that_the_degree_and_the_geometry_allow) {
         {.order = 2, .degree = 2, .rate = 3},
     };
     for (int c = 0; c < SB_LENGTH(cases); c++) {
-        if (!sb_residual_kernel_find(2, cases[c].degree))
+        if (!has_degree(cases[c].degree))
             continue;
         double errors[2];
         for (int finer = 0; finer < 2; finer++) {

@@ -75,8 +75,8 @@ static void a_container_sees_its_own_group_at_the_mount(void **state) {
 }
 
 TEST(a_ulimit_holds_for_each_rank_and_not_for_the_node) {
-    if (strstr(sb_build.flags, "-fsanitize")) // shadow memory is past any such limit
-        skip();
+    if (strstr(sb_build.flags, "-fsanitize"))
+        skip_because("a sanitizer is past any such limit");
     const int resources[] = {RLIMIT_AS, RLIMIT_DATA};
     const char *const names[] = {"ulimit -v", "ulimit -d"};
     for (int r = 0; r < SB_LENGTH(resources); r++) {

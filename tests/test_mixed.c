@@ -8,10 +8,6 @@
 
 #define MIXED "[discretization]\nformulation = mixed\n"
 
-static bool is_built(int degree) {
-    return sb_mixed_residual_kernel_find(2, degree) != NULL;
-}
-
 TEST(the_kernels_match_the_reference_and_each_other_for_every_law) {
     for (int dim = 2; dim <= 3; dim++)
         for (int law = 0; law < sample_law_count(); law++) {
@@ -21,7 +17,7 @@ TEST(the_kernels_match_the_reference_and_each_other_for_every_law) {
                                    a, b, dim == 3 ? ", 0" : "");
             sb_problem *problem = box_problem(dim, 2, 0.2, text);
             for (problem->degree = 1; problem->degree <= (law > 0 ? 2 : dim == 2 ? 8 : 4); problem->degree++)
-                if (is_built(problem->degree))
+                if (has_degree(problem->degree))
                     assert_below(check_derivatives(problem), 1e-13);
             sb_problem_destroy(problem);
             free(text);
@@ -91,7 +87,7 @@ TEST(an_incompressible_manufactured_solution_converges_at_order_p_plus_1) {
                                             "[boundary x0]\ndisplacement = 0 0\n[boundary x1]\ndisplacement = 0 0\n"
                                             "[boundary y0]\ndisplacement = 0 0\n[boundary y1]\ndisplacement = 0 0\n");
     problem->body_force_field = swirl_force;
-    for (problem->degree = 2; problem->degree <= 3 && is_built(problem->degree); problem->degree++) {
+    for (problem->degree = 2; problem->degree <= 3 && has_degree(problem->degree); problem->degree++) {
         double errors[2];
         for (int finer = 0; finer < 2; finer++) {
             problem->refine = 3 + finer;

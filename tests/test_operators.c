@@ -21,7 +21,7 @@ static void check_problem(sb_problem *problem, int degree, int refine, void (*ch
 static void for_each_degree(void (*check)(sb_fixture *)) {
     for (int dim = 2; dim <= 3; dim++)
         for (int degree = 1; degree <= SB_MAX_DEGREE; degree++)
-            if (sb_residual_kernel_find(dim, degree))
+            if (has_degree(degree))
                 check_problem(box_problem(dim, dim == 2 || degree < 4 ? 3 : 2, 0.2, two_materials(dim)), degree,
                               degree < 3 ? 4 - dim : 0, check);
 }

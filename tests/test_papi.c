@@ -4,7 +4,7 @@
 #include "bench/suite/suite.h"
 #include "tests/support.h"
 
-#ifdef SB_HAVE_PAPI
+#if defined SB_HAVE_PAPI && __has_include(<sde_lib.h>)
 #include <sde_lib.h>
 
 // A software counter that, like a hardware one, each thread sees its own value of.
@@ -46,7 +46,7 @@ TEST(real_event_sets_are_summed_over_threads_and_ranks) {
 }
 #else
 TEST(real_event_sets_are_summed_over_threads_and_ranks) {
-    skip();
+    skip_because("built without PAPI 7");
 }
 #endif
 
@@ -54,7 +54,7 @@ TEST(hardware_counts_the_flops_of_the_model) {
     sb_papi_events events;
     sb_error error;
     if (!sb_all(sb_papi_choose("PAPI_DP_OPS", &events, &error) || sb_papi_choose("PAPI_FP_OPS", &events, &error)))
-        skip();
+        skip_because("no hardware counters");
     sb_suite suite;
     assert_true(sb_suite_init(
         &suite, &(sb_selection){.size = SB_SIZE_GATE, .degree = -1, .refine = 1, .filter = "^tangent/tensor2/3d/p2$"},

@@ -18,7 +18,7 @@ TEST(its_force_its_work_and_its_unsymmetric_tangent_agree) {
     for (int c = 0; c < 4; c++) {
         sb_problem *problem = pressed_block(2 + c / 2, c % 2);
         for (problem->degree = 1; problem->degree <= 3; problem->degree++)
-            if (sb_residual_kernel_find(2, problem->degree))
+            if (has_degree(problem->degree))
                 assert_true(check_derivatives(problem) > 1e-7);
         sb_problem_destroy(problem);
     }

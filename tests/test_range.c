@@ -7,7 +7,7 @@
 
 TEST(no_thread_computes_with_subnormal_numbers) {
 #ifndef __x86_64__
-    skip();
+    skip_because("this is no x86");
 #endif
     const volatile float smallest_normal = FLT_MIN;
     const volatile float subnormal = FLT_TRUE_MIN;

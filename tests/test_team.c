@@ -59,7 +59,7 @@ TEST(a_solve_keeps_the_threads_that_its_team_was_set_up_with) {
         sb_team_destroy(&team);
         omp_set_num_threads(threads);
         omp_set_dynamic(dynamic);
-        skip();
+        skip_because("it needs one rank of several threads");
     }
     const answer first = solve_on(&team, 0);
     const struct {

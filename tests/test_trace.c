@@ -75,10 +75,8 @@ TEST(arm_instructions_are_told_apart) {
 
 static void needs_tracing(void) {
     sb_error error;
-    if (!sb_trace_check(&error)) {
-        print_message("%s\n", error.message);
-        skip();
-    }
+    if (!sb_trace_check(&error))
+        skip_because(error.message);
 }
 
 typedef struct {
@@ -140,10 +138,8 @@ TEST(ptrace_sees_the_same_steps_as_the_trap_flag) {
     const bool has_both = sb_step_by_trap_flag(zero_and_add, bytes, &trapped, &error) &&
                           sb_step_by_ptrace(zero_and_add, bytes, &traced, &error);
     sb_free_aligned(bytes);
-    if (!has_both) {
-        print_message("%s\n", error.message);
-        skip();
-    }
+    if (!has_both)
+        skip_because(error.message);
     assert_in_range(trapped.count, 20, 2000);
     assert_int_equal(traced.count, trapped.count);
     assert_memory_equal(traced.items, trapped.items, trapped.count * sizeof *trapped.items);

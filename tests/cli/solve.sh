@@ -15,6 +15,18 @@ test_ranks_and_threads_give_the_same_answer() {
     done
 }
 
+# The mesh is large enough for a shared window, which ranks 0 and 2 have, while rank 1 needs a copy.
+test_a_second_node_gets_the_mesh_and_gives_the_same_answer() {
+    "$MPICC" -shared -fPIC "$root/tests/tools/second_node.c" -o second_node.so
+    printf '%s\n' '[mesh]' 'builtin = box' 'size = 2, 1' 'cells = 80, 40' '[discretization]' 'degree = 1' \
+        '[material]' 'shear_modulus = 1' 'poisson_ratio = 0.3' '[material hard]' 'x = 1 to 2' 'shear_modulus = 3' 'poisson_ratio = 0.3' \
+        '[boundary held]' 'x = 0' 'displacement = 0, 0' '[boundary tip]' 'x = 2' 'traction = 0, 0.01' '[probe tip]' 'point = 2, 1' >bar.ini
+    strainbench solve bar.ini --json one.json
+    on_ranks 3 1 env LD_PRELOAD="$PWD/second_node.so" strainbench solve bar.ini --json two.json
+    same_answer one.json two.json
+    holds '.nodes == 2 and .ranks == 3' two.json
+}
+
 test_ranks_may_own_nothing() {
     for solver in gmg gmg-paper amg-gamg; do
         strainbench solve cook-2d --refine 1 --solver "$solver" --json one.json

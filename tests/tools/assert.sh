@@ -27,11 +27,6 @@ on_ranks() { # RANKS THREADS COMMAND...
     OMP_NUM_THREADS=$2 "${launcher[@]}" "${@:3}"
 }
 
-# Whether this build's PETSc has what the solver needs, such as ML for amg-ml.
-has_solver() {
-    [[ $(strainbench solve cook-2d --degree 1 --refine 0 --steps 1 --solver "$1" 2>&1) != *'PETSc was built without'* ]]
-}
-
 # exits_with STATUS COMMAND...: leaves its output in the files stdout and stderr.
 exits_with() {
     local status=0
