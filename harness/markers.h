@@ -12,6 +12,10 @@ void sb_markers_init(void);
 void sb_markers_start_threads(void);
 void sb_markers_close(void);
 
+// Names a region that may be entered later, with its n phases. A region whose name begins with that of another must be
+// named before that other one is entered.
+void sb_markers_expect(const char *name, const char *const *phases, int n);
+
 // Between these two, everything counts towards the region `name`. With `phases`, each phase that is announced counts
 // towards a region "name:phase" as well.
 void sb_markers_enter(const char *name, bool phases);

@@ -2,11 +2,14 @@
 
 #ifdef SB_HAVE_PAPI
 
+#include <linux/perf_event.h>
 #include <omp.h>
 #include <papi.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 #include "base/memory.h"
 #include "base/text.h"
@@ -72,6 +75,28 @@ static int place(sb_papi_events *events, const char *name) {
     return status;
 }
 
+static bool kernel_has_counters(void) {
+    struct perf_event_attr instructions = {
+        .type = PERF_TYPE_HARDWARE,
+        .size = sizeof instructions,
+        .config = PERF_COUNT_HW_INSTRUCTIONS,
+        .exclude_kernel = 1,
+        .exclude_hv = 1,
+    };
+    const int counter = (int)syscall(SYS_perf_event_open, &instructions, 0, -1, -1, 0);
+    return counter >= 0 && close(counter) == 0;
+}
+
+static bool explain_lack_of_events(sb_error *error) {
+    if (!kernel_has_counters())
+        return SB_FAIL(error, "PAPI finds no hardware counters: %s", REMEDY);
+    return SB_FAIL(
+        error,
+        "the kernel has counters, but PAPI %d.%d has no events for this CPU: upgrade PAPI (Sapphire Rapids and Zen 4 "
+        "need 7.1, and Zen 5 needs 7.2), or name events of papi_native_avail in PAPI_EVENTS",
+        PAPI_VERSION_MAJOR(PAPI_VERSION), PAPI_VERSION_MINOR(PAPI_VERSION));
+}
+
 // Of the usual events, those that this CPU lacks are left out. One that the user asked for must be there.
 static bool place_all(sb_papi_events *events, char *list, bool required, sb_error *error) {
     for (char *name; (name = strsep(&list, ","));) {
@@ -83,7 +108,7 @@ static bool place_all(sb_papi_events *events, char *list, bool required, sb_erro
             return SB_FAIL(error, "PAPI cannot count '%s' (%s): papi_avail and papi_native_avail list what it can",
                            name, PAPI_strerror(status));
     }
-    return events->n_events > 0 || SB_FAIL(error, "PAPI finds no hardware counters: %s", REMEDY);
+    return events->n_events > 0 || explain_lack_of_events(error);
 }
 
 bool sb_papi_choose(const char *list, sb_papi_events *events, sb_error *error) {

@@ -11,7 +11,7 @@ launch_unbound() (
 )
 
 # under_likwid PASS FILE SECONDS BENCH_ARGUMENTS...: a run with the markers on, whose times are not kept. FILE gets the
-# ranks' counts, one after another. Those are the judge, since LIKWID can exit with 0 having counted nothing.
+# ranks' counts, one after another. They decide the status, since LIKWID can exit with 0 having counted nothing.
 under_likwid() {
     local pass=$1 file=$2 seconds=$3 folder=$scratch/counted-run rank counted=0
     shift 3
@@ -32,7 +32,7 @@ under_likwid() {
     ((counted == ranks))
 }
 
-# Prints each pass of the plan, and whether it is for all kernels or for those in float.
+# Prints each pass of the plan, and whether it is for all benchmarks or only for those with flops in float.
 likwid_passes() {
     awk '$1 == "pass" && $4 == 0 { print $2, $3 }' "$scratch/likwid-plan"
 }
@@ -52,7 +52,7 @@ count_pass() { # PASS KERNELS
     local file=$out/likwid/$1.csv only=()
     if [[ -z ${FILTER:-} ]]; then
         only=(--filter '-^linear_solve/') # they take minutes, and the report shows no counts of them
-        [[ $2 == all ]] || only=(--filter '/float$')
+        [[ $2 == all ]] || only=(--filter '/float$|^(solve|setup|linearize|vcycle|smoother|transfer)/')
     fi
     mkdir -p "$out/likwid"
     if ! under_likwid "$1" "$file.tmp" 0 "${selection[@]}" "${only[@]}"; then

@@ -9,6 +9,9 @@ rank=${OMPI_COMM_WORLD_RANK:-${PMI_RANK:-${PMIX_RANK:-${PALS_RANKID:-${SLURM_PRO
 [[ $(grep -c "^pass $pass " "$plan") != 1 ]] || rank=0
 read -r _ _ _ _ cpus group < <(grep "^pass $pass [a-z]* $rank " "$plan")
 
+# A launcher need not forward the variable to other nodes.
+export OMP_NUM_THREADS=$(($(tr -cd , <<<"$cpus" | wc -c) + 1))
+
 exec >"$folder/$rank"
 echo "Host: $HOSTNAME"
 limit=()

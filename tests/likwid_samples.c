@@ -20,6 +20,11 @@ const sample_group ICELAKE_MEM = {.name = "MEM",
                                   .channels = 8,
                                   .labels = {"Memory bandwidth [MBytes/s]"}};
 
+const sample_group XEON_MAX_HBM = {.name = "HBM",
+                                   .events = {"CAS_COUNT_RD,HBM#C0"},
+                                   .channels = 32,
+                                   .labels = {"HBM read bandwidth [MBytes/s]", "HBM bandwidth [MBytes/s]"}};
+
 const sample_group ZEN_FLOPS_DP = {
     .name = "FLOPS_DP", .events = {"RETIRED_SSE_AVX_FLOPS_ALL,PMC2", "MERGE,PMC3"}, .labels = {"DP [MFLOP/s]"}};
 const sample_group ZEN3_MEM1 = {.name = "MEM1",

@@ -9,7 +9,7 @@ typedef struct {
     const char *labels[4];
 } sample_group;
 
-extern const sample_group SKYLAKE_MEM_DP, SKYLAKE_FLOPS_DP, SKYLAKE_FLOPS_SP, ICELAKE_MEM;
+extern const sample_group SKYLAKE_MEM_DP, SKYLAKE_FLOPS_DP, SKYLAKE_FLOPS_SP, ICELAKE_MEM, XEON_MAX_HBM;
 extern const sample_group ZEN_FLOPS_DP, ZEN3_MEM1, ZEN3_MEM2, ZEN4_MEMREAD, ZEN4_MEMWRITE, ZEN5C_MEM;
 extern const sample_group GRACE_FLOPS, GRACE_MEM_DP, NEOVERSE_N1_MEM;
 

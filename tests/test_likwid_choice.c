@@ -8,7 +8,7 @@
 
 typedef struct {
     sample_group groups[6];
-    const char *cpu_type;
+    const char *cpu_type, *model;
     const char *refused; // the start of the names of those that fail
     bool hangs, silent, zeros, cores_only;
     int nps, trials;
@@ -40,7 +40,7 @@ static void assert_choice(cpu *c, const char *expected) {
     const sb_likwid_offer offer = {.listing = listing,
                                    .trial = trial,
                                    .context = c,
-                                   .run = {.numa_nodes_per_socket = c->nps},
+                                   .run = {.cpu_model = c->model, .numa_nodes_per_socket = c->nps},
                                    .shared_sockets = true,
                                    .cores_only = c->cores_only};
     sb_likwid_choice choice;
@@ -66,6 +66,9 @@ TEST(each_cpu_gets_the_fewest_groups_that_give_all) {
                   "FLOPS_DP MEMREAD* MEMWRITE* [FLOPS_DP]");
     assert_choice(&(cpu){.groups = {ZEN_FLOPS_DP, ZEN4_MEMWRITE, ZEN4_MEMREAD, ZEN5C_MEM}}, "FLOPS_DP MEM* [FLOPS_DP]");
     assert_choice(&(cpu){.groups = {GRACE_FLOPS, GRACE_MEM_DP}}, "MEM_DP* [FLOPS]");
+    assert_choice(&(cpu){.groups = {XEON_MAX_HBM, SKYLAKE_FLOPS_DP, SKYLAKE_MEM_DP}}, "MEM_DP* HBM* [FLOPS_DP]");
+    assert_choice(&(cpu){.groups = {XEON_MAX_HBM, SKYLAKE_FLOPS_DP, SKYLAKE_MEM_DP}, .refused = "HBM"},
+                  "MEM_DP* [FLOPS_DP]");
 }
 
 TEST(a_groups_events_overrule_its_name) {
@@ -102,6 +105,7 @@ TEST(a_tool_that_cannot_count_is_given_up) {
     assert_int_equal(hanging.trials, 1);
     assert_choice(&(cpu){.groups = {SKYLAKE_MEM_DP}, .zeros = true}, "counts only zeros: modprobe");
     assert_choice(&(cpu){0}, "no flop or memory group");
+    assert_choice(&(cpu){.model = "ARM (implementer 0x41, part 0xd40)"}, "Graviton 3: write groups of your own");
 }
 
 TEST(without_counts_the_names_decide) {

@@ -5,6 +5,7 @@
 #include "bench/commands/bench_options.h"
 #include "bench/commands/commands.h"
 #include "bench/suite/checksums.h"
+#include "bench/suite/counting.h"
 #include "bench/suite/forecast.h"
 #include "bench/suite/shape.h"
 #include "harness/markers.h"
@@ -119,6 +120,7 @@ static int run_suite(sb_bench_options *o, sb_suite *suite, const sb_binding *bin
         sb_agree(!o->copy || sb_rank() > 0 || sb_file_check_writable(o->copy, error), error) &&
         sb_run_open(&run, o->out, o->resume, binding, describe_options(&chosen, suite, skipped), error)) {
         announce(o, binding, skipped);
+        sb_expect_regions(&suite->list);
         if (!is_for_reading(o) || o->selection.size == SB_SIZE_MERIT || sb_shape_write(suite, run.folder, error))
             status = sb_runner_run(suite, &chosen.runner, &run, error);
     }

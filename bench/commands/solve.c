@@ -7,6 +7,7 @@
 #include "bench/problems/describe.h"
 #include "bench/problems/problems.h"
 #include "bench/suite/build_info.h"
+#include "bench/suite/counting.h"
 #include "harness/markers.h"
 #include "solver/linear/auto.h"
 #include "solver/operator/mixed.h"
@@ -130,6 +131,7 @@ static int solve(const sb_problem *problem, const sb_grid *grid, const sb_solve_
     print_heading(problem, grid, &options->solver.settings);
     suggest_mixed(problem);
     sb_solution solution;
+    sb_expect_solve_regions("solve");
     sb_markers_enter("solve", true);
     bool ok = sb_solve(sb_world(), problem, grid, &options->solver.settings, &observer, &solution, error);
     sb_markers_leave();

@@ -25,7 +25,12 @@ static void count_with_papi(const sb_benchmark *b, pass *p, const sb_papi_events
     }
     for (int e = 0; e < events->n_events; e++)
         sb_json_set_number(counters, events->names[e], counts[e] / (double)p->calls);
-    double flops = sb_json_number(counters, b->precision == SB_DOUBLE ? "PAPI_DP_OPS" : "PAPI_SP_OPS");
+    // A solve and its phases work in both precisions. Where PAPI has only one, that is enough for a kernel.
+    const double in_double = sb_json_number(counters, "PAPI_DP_OPS");
+    const double in_float = sb_json_number(counters, "PAPI_SP_OPS");
+    double flops = in_double + in_float;
+    if (isnan(flops) && !b->family->is_solve)
+        flops = b->precision == SB_DOUBLE ? in_double : in_float;
     if (isnan(flops))
         flops = sb_json_number(counters, "PAPI_FP_OPS");
     if (!isnan(flops))
@@ -44,4 +49,19 @@ void sb_count_events(const sb_benchmark *b, void *state, long calls, const sb_pa
     }
     if (events)
         count_with_papi(b, &p, events, counters);
+}
+
+void sb_expect_solve_regions(const char *name) {
+    const char *phases[SB_PHASE_COUNT];
+    for (sb_phase phase = 0; phase < SB_PHASE_COUNT; phase++)
+        phases[phase] = sb_phase_name(phase);
+    sb_markers_expect(name, phases, SB_PHASE_COUNT);
+}
+
+void sb_expect_regions(const sb_benchmark_list *list) {
+    SB_EACH (const sb_benchmark, b, list->items, list->count)
+        if (b->part == SB_PART_SOLVES)
+            sb_expect_solve_regions(b->name);
+        else
+            sb_markers_expect(b->name, NULL, 0);
 }

@@ -9,15 +9,15 @@
 #include "base/text.h"
 
 // Sets of what a group gives. PART is a share of the traffic: one direction, or some of the channels.
-enum { DOUBLE = 1, FLOAT = 2, TRAFFIC = 4, PART = 8 };
+enum { DOUBLE = 1, FLOAT = 2, TRAFFIC = 4, PART = 8, HBM = 16 };
 
 // After that many failures without one success, the counters are taken to be out of reach.
 enum { MOST_FAILURES = 3 };
 
 typedef struct {
     const char *name;
-    int promise; // by its name
-    int hint;    // by its description, which is looser
+    int promise; // what its name suggests that it gives
+    int hint;    // what its description suggests, which is less reliable
     bool tried, works, chosen;
     sb_likwid_output output;
     const sb_likwid_count *count; // in `output`; NULL if the trial printed none for this group
@@ -41,6 +41,8 @@ static int promise_of(const char *name) {
     const int flops = (sb_ends_with(name, "_DP") ? DOUBLE : 0) | (sb_ends_with(name, "_SP") ? FLOAT : 0);
     if (strcmp(name, "FLOPS") == 0)
         return DOUBLE | FLOAT;
+    if (strcmp(name, "HBM") == 0)
+        return HBM;
     if (sb_starts_with(name, "FLOPS"))
         return flops;
     if (!sb_starts_with(name, "MEM"))
@@ -77,7 +79,7 @@ static void list_groups(search *s, char *listing) {
 }
 
 static bool needs_socket(const group *g) {
-    return g->count ? sb_likwid_needs_socket(g->count) : g->promise & (TRAFFIC | PART);
+    return g->count ? sb_likwid_needs_socket(g->count) : g->promise & (TRAFFIC | PART | HBM);
 }
 
 // Tries a group, once.
@@ -113,11 +115,19 @@ static int believable(search *s, const sb_likwid_count *counts, int n) {
            (sb_likwid_believed(&in_double.bytes) > 0 ? TRAFFIC : 0);
 }
 
-// Where a trial may pass without printing its counts, the name has to be believed.
+// All Sapphire Rapids have the group HBM, but only the Xeon Max have that memory.
+static bool sees_hbm(const sb_likwid_count *count) {
+    bool any = false;
+    for (int t = 0; t < count->n_threads; t++)
+        any |= count->threads[t].rates[SB_LIKWID_HBM] > 0;
+    return any;
+}
+
+// If the trial printed no counts, the group's name has to be believed.
 static int gives(search *s, group *g) {
     if (!works(s, g))
         return 0;
-    return g->count ? believable(s, g->count, 1) : g->promise;
+    return g->count ? believable(s, g->count, 1) | (sees_hbm(g->count) ? HBM : 0) : g->promise & ~HBM;
 }
 
 static void choose(search *s, group *g, int given) {
@@ -172,13 +182,14 @@ static void choose_passes(search *s) {
     choose_by_description(s, DOUBLE);
     choose_by_name(s, TRAFFIC, TRAFFIC);
     choose_parts(s);
+    choose_by_name(s, HBM, HBM);
     choose_by_description(s, TRAFFIC);
     choose_by_name(s, FLOAT, FLOAT);
     choose_by_name(s, FLOAT, DOUBLE | FLOAT);
     choose_by_description(s, FLOAT);
 }
 
-// Every rank must run under markers. If the CPU has a group for the cores' flops, that completes the pass's own.
+// While one rank of a socket counts the memory, the others need a group too. Their flops are the most useful choice.
 static bool choose_companion(search *s) {
     const int preferred[] = {DOUBLE, DOUBLE | FLOAT, 0};
     for (int p = 0; p < SB_LENGTH(preferred); p++)
@@ -220,6 +231,10 @@ static bool judge(search *s, sb_error *error) {
         *error = s->failure;
         return false;
     }
+    if (s->n_groups == 0 && s->offer->run.cpu_model && strstr(s->offer->run.cpu_model, "implementer 0x41, part 0xd40"))
+        return SB_FAIL(error,
+                       "no LIKWID up to 5.5 has groups for Neoverse V1, as in Graviton 3: write groups of your own in "
+                       "~/.likwid/groups, or run with COUNTERS=papi or COUNTERS=none");
     if (s->n_groups == 0)
         return SB_FAIL(error,
                        "LIKWID has no flop or memory group for this CPU, which is virtual or newer than this LIKWID: "

@@ -16,7 +16,7 @@ enum { DOUBLE = 1, FLOAT = 2, EITHER = DOUBLE | FLOAT };
 typedef struct {
     bool flop_rate, byte_rate, narrowed;
     int precisions, sve_bits;
-    bool memory, reads, writes;
+    bool memory, hbm, reads, writes;
     uint64_t channels;
 } label;
 
@@ -53,8 +53,10 @@ static void read_word(label *l, const char *word) {
         l->precisions |= DOUBLE;
     else if (!strcasecmp(word, "SP"))
         l->precisions |= FLOAT;
-    else if (!strcasecmp(word, "memory"))
+    else if (!strcasecmp(word, "memory") || !strcasecmp(word, "DDR"))
         l->memory = true;
+    else if (!strcasecmp(word, "HBM") || !strcasecmp(word, "MCDRAM"))
+        l->hbm = true;
     else if (!strcasecmp(word, "read"))
         l->reads = true;
     else if (!strcasecmp(word, "write"))
@@ -118,6 +120,7 @@ static void take_flops(sb_likwid_count *count, const sb_likwid_table *table) {
         if (!l.flop_rate || l.narrowed)
             continue;
         const int precisions = precisions_of(&l, table);
+        count->merges_precisions |= precisions == EITHER;
         for (sb_likwid_quantity q = SB_LIKWID_DOUBLE_FLOPS; q <= SB_LIKWID_FLOAT_FLOPS; q++)
             if (precisions & (q == SB_LIKWID_DOUBLE_FLOPS ? DOUBLE : FLOAT) && l.sve_bits > sve_bits[q]) {
                 sve_bits[q] = l.sve_bits;
@@ -132,7 +135,9 @@ static void take_traffic(sb_likwid_count *count, const sb_likwid_table *table) {
         sb_likwid_quantity quantity = SB_LIKWID_TRAFFIC;
         if (l.reads != l.writes)
             quantity = l.reads ? SB_LIKWID_READS : SB_LIKWID_WRITES;
-        if (!l.byte_rate || !l.memory || l.narrowed || count->has[quantity])
+        if (l.hbm && l.byte_rate && !l.narrowed && quantity == SB_LIKWID_TRAFFIC)
+            take_row(count, SB_LIKWID_HBM, metric);
+        if (!l.byte_rate || !l.memory || l.hbm || l.narrowed || count->has[quantity])
             continue;
         take_row(count, quantity, metric);
         if (l.channels) {
@@ -162,8 +167,8 @@ static int channel_of(const sb_likwid_event *event) {
     return SB_MAX(number_after(event->counter, "MBOX"), number_after(event->counter, "UMC"));
 }
 
-// A metric takes a counter that LIKWID could not get for zero. A rank that got none goes with the channels that it
-// lists.
+// The channels that have a value, since a metric silently takes the others for zero. If none has, as on a rank that
+// does not read its socket, the channels that the table lists.
 static uint64_t channels_of(const sb_likwid_table *table) {
     uint64_t listed = 0;
     uint64_t counted = 0;

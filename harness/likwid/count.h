@@ -7,6 +7,7 @@
 typedef enum {
     SB_LIKWID_DOUBLE_FLOPS, // a counter that cannot tell the precisions apart gives both of these
     SB_LIKWID_FLOAT_FLOPS,
+    SB_LIKWID_HBM,     // the traffic with high-bandwidth memory, which the others below leave out
     SB_LIKWID_TRAFFIC, // with memory, both ways
     SB_LIKWID_READS,   // one way, from a group that lacks the sum
     SB_LIKWID_WRITES,
@@ -36,9 +37,10 @@ typedef struct {
     char cpu[128]; // its type and its name, or ""
     bool by_mpirun;
     bool has[SB_LIKWID_QUANTITIES];
+    bool merges_precisions; // its two flop rates are the same count, of both precisions together
     sb_likwid_source source;
-    uint64_t channels;  // a bit for each memory channel, or SB_ALL_CHANNELS if it does not go by them
-    bool some_channels; // its label says that these are not all
+    uint64_t channels;  // a bit for each memory channel that it counts, or SB_ALL_CHANNELS if its events name none
+    bool some_channels; // its label says that the CPU has further channels
     double seconds;
     int n_threads;
     sb_likwid_thread *threads; // the holder frees them

@@ -22,7 +22,7 @@ typedef struct {
 
 // LIKWID starts a daemon and calibrates a clock, perhaps from a cold network file system, and all ranks of a node do so
 // at once. It can also take ten seconds to fail.
-static int patience_seconds(void) {
+static int time_limit(void) {
     return 60 + sb_node_ranks();
 }
 
@@ -49,22 +49,22 @@ static sb_trial_outcome give_up_waiting(sb_error *error) {
     sb_error_set(error,
                  "LIKWID gave no answer in %d s: see whether another job holds the counters, or run with "
                  "COUNTERS=none",
-                 patience_seconds());
+                 time_limit());
     return SB_TRIAL_HUNG;
 }
 
 // Within a CPU set, as under a batch system, LIKWID takes a list of CPUs for positions in that set. So the set is
-// narrowed to this rank's CPUs, and LIKWID is given all of it. It splits its command at spaces, which this path has
-// none of.
+// narrowed to this rank's CPUs, and LIKWID is given all of it. It splits its command at spaces, so the program goes by
+// its path in /proc.
 static sb_trial_outcome try_group(void *context, const char *group, sb_likwid_output *output, sb_error *error) {
     const launch *l = context;
-    char patience[16], threads[32], all_cpus[32], program[32];
-    snprintf(patience, sizeof patience, "%d", patience_seconds());
+    char seconds[16], threads[32], all_cpus[32], program[32];
+    snprintf(seconds, sizeof seconds, "%d", time_limit());
     snprintf(threads, sizeof threads, "OMP_NUM_THREADS=%d", l->threads);
     snprintf(all_cpus, sizeof all_cpus, "N:0-%d", l->threads - 1);
     snprintf(program, sizeof program, "/proc/%d/exe", (int)getpid());
     // clang-format off
-    const char *const command[] = {"timeout", "-k", "5", patience,
+    const char *const command[] = {"timeout", "-k", "5", seconds,
                                    "env", "-u", "OMP_PROC_BIND", "-u", "OMP_PLACES", threads,
                                    "taskset", "-c", l->cpus,
                                    "likwid-perfctr", "-C", all_cpus, "-g", group, "-m", "-O", program, "markers", NULL};
@@ -87,11 +87,11 @@ static sb_trial_outcome try_group(void *context, const char *group, sb_likwid_ou
 static bool list_and_choose(sb_likwid_offer offer, sb_likwid_choice *choice, sb_error *error) {
     if (!sb_markers_built())
         return SB_FAIL(error, "this build has no LIKWID markers: install likwid and run make again");
-    char patience[16];
-    snprintf(patience, sizeof patience, "%d", patience_seconds());
+    char seconds[16];
+    snprintf(seconds, sizeof seconds, "%d", time_limit());
     char *listing;
     const int status =
-        sb_process_run((const char *[]){"timeout", "-k", "5", patience, "likwid-perfctr", "-a", NULL}, NULL, &listing);
+        sb_process_run((const char *[]){"timeout", "-k", "5", seconds, "likwid-perfctr", "-a", NULL}, NULL, &listing);
     offer.listing = listing;
     bool ok = false;
     if (status == NOT_FOUND)
@@ -160,7 +160,7 @@ static bool threads_are_apart(const char *cpus) {
     return sb_all(apart);
 }
 
-static bool rehearse(const sb_likwid_plan *plan, launch *l, sb_error *error) {
+static bool try_every_pass(const sb_likwid_plan *plan, launch *l, sb_error *error) {
     for (int pass = 0; pass < plan->choice.n_passes; pass++) {
         sb_likwid_output output = {0};
         const bool ran = try_group(l, sb_likwid_plan_group(plan, pass), &output, error) == SB_TRIAL_RAN;
@@ -174,7 +174,7 @@ static bool rehearse(const sb_likwid_plan *plan, launch *l, sb_error *error) {
 bool sb_likwid_plan_make(const sb_binding *binding, sb_likwid_plan *plan, sb_error *error) {
     *plan = (sb_likwid_plan){.cpus = first_cpus(binding, sb_threads())};
     if (!threads_are_apart(plan->cpus)) {
-        // That LIKWID cannot count here at all would be the better thing to say.
+        // If LIKWID cannot count here at all, that is the more useful error.
         return sb_likwid_find_groups(binding, &plan->choice, error) &&
                SB_FAIL(error, "LIKWID needs each thread on a CPU of its own: use fewer ranks or threads, and leave "
                               "OMP_PROC_BIND unset");
@@ -186,7 +186,7 @@ bool sb_likwid_plan_make(const sb_binding *binding, sb_likwid_plan *plan, sb_err
     offer.shared_sockets = !sb_all(plan->reads_socket);
     if (!agree_on_choice(offer, &plan->choice, error))
         return false;
-    return sb_ranks() == 1 || rehearse(plan, &l, error);
+    return sb_ranks() == 1 || try_every_pass(plan, &l, error);
 }
 
 const char *sb_likwid_plan_group(const sb_likwid_plan *plan, int pass) {

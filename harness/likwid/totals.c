@@ -71,8 +71,8 @@ static overlap overlap_of(const sb_likwid_count *count, const sb_likwid_thread *
     return worst;
 }
 
-// Each thread once, from the candidates that have these channels. Those on further CPUs come first. Those whose CPU
-// numbers repeat are from further hosts as long as the run has threads left, and after that they are repetitions.
+// Collects each thread once, from the candidates that have these channels. Counts on new CPUs are taken first. Counts
+// whose CPU numbers repeat are taken to be from other hosts while the run has threads left, and are ignored after that.
 static sb_likwid_thread *gather(summation *s, const candidate *list, uint64_t channels, int *n) {
     const int most = s->run->threads;
     sb_likwid_thread *threads = NULL;
@@ -107,16 +107,20 @@ static double sum_and_keep_nonzero(sb_likwid_thread *threads, int n, sb_likwid_q
     return sum;
 }
 
-static sb_likwid_rate total_flops(summation *s, sb_likwid_quantity quantity) {
+static bool is_absent(const sb_likwid_rate *rate) {
+    return isnan(rate->per_second) && !*rate->doubt;
+}
+
+static sb_likwid_rate total_flops(summation *s, sb_likwid_quantity quantity, bool may_be_zero) {
     sb_likwid_rate flops = {.per_second = NAN};
     candidate *list = list_candidates(s, quantity);
     if (list->count) {
         int n, busy;
         sb_likwid_thread *threads = gather(s, list, SB_ALL_CHANNELS, &n);
         flops.per_second = sum_and_keep_nonzero(threads, n, quantity, &busy);
-        if (busy == 0)
+        if (busy == 0 && !may_be_zero)
             sb_likwid_doubt(&flops, "zero flops counted");
-        if (busy < n)
+        if (busy < n && !may_be_zero)
             sb_likwid_doubt(&flops, "zero flops on some threads");
         if (n < s->run->threads)
             sb_likwid_doubt(&flops, "flops of only %d of the run's %d threads", n, s->run->threads);
@@ -124,6 +128,28 @@ static sb_likwid_rate total_flops(summation *s, sb_likwid_quantity quantity) {
     }
     free(list);
     return flops;
+}
+
+// A phase of a solve may have no flops in one of the precisions, so only the larger count must be above zero.
+static sb_likwid_rate total_of_both_precisions(summation *s) {
+    SB_EACH (const sb_likwid_count, count, s->counts, s->n)
+        if (count->merges_precisions)
+            return total_flops(s, SB_LIKWID_DOUBLE_FLOPS, false);
+    const sb_likwid_rate in_double = total_flops(s, SB_LIKWID_DOUBLE_FLOPS, true);
+    const sb_likwid_rate in_float = total_flops(s, SB_LIKWID_FLOAT_FLOPS, true);
+    const bool mostly_float = is_absent(&in_double) || in_float.per_second > in_double.per_second;
+    const sb_likwid_rate *lesser = mostly_float ? &in_double : &in_float;
+    sb_likwid_rate sum = total_flops(s, mostly_float ? SB_LIKWID_FLOAT_FLOPS : SB_LIKWID_DOUBLE_FLOPS, false);
+    if (is_absent(&sum))
+        return sum;
+    if (isnan(lesser->per_second))
+        sb_likwid_doubt(&sum, "flops in %s alone: count %s too", mostly_float ? "float" : "double",
+                        mostly_float ? "FLOPS_DP" : "FLOPS_SP");
+    else
+        sum.per_second += lesser->per_second;
+    if (*lesser->doubt)
+        sb_likwid_doubt(&sum, "%s", lesser->doubt);
+    return sum;
 }
 
 // A socket's traffic is all in one thread's column, so only sums over the threads can be set against the flops.
@@ -155,11 +181,7 @@ static sb_likwid_rate total_channels(summation *s, sb_likwid_quantity quantity) 
     return bytes;
 }
 
-static bool is_absent(const sb_likwid_rate *rate) {
-    return isnan(rate->per_second) && !*rate->doubt;
-}
-
-static sb_likwid_rate total_bytes(summation *s) {
+static sb_likwid_rate total_ddr(summation *s) {
     const sb_likwid_rate whole = total_channels(s, SB_LIKWID_TRAFFIC);
     if (!isnan(sb_likwid_believed(&whole)))
         return whole;
@@ -179,6 +201,20 @@ static sb_likwid_rate total_bytes(summation *s) {
     return *sum.doubt && !is_absent(&whole) ? whole : sum;
 }
 
+// A CPU with HBM may have no DDR at all, and LIKWID has groups for HBM on CPUs that lack it.
+static sb_likwid_rate total_bytes(summation *s) {
+    const sb_likwid_rate ddr = total_ddr(s);
+    sb_likwid_rate sum = total_channels(s, SB_LIKWID_HBM);
+    if (!(sum.per_second > 0))
+        return is_absent(&ddr) ? sum : ddr;
+    if (ddr.per_second > 0) {
+        sum.per_second += ddr.per_second;
+        if (*ddr.doubt)
+            sb_likwid_doubt(&sum, "DDR: %s", ddr.doubt);
+    }
+    return sum;
+}
+
 sb_likwid_totals sb_likwid_total(const sb_likwid_count *counts, int n, sb_likwid_quantity flops,
                                  const sb_likwid_run *run) {
     summation s = {.counts = counts, .n = n, .run = run, .totals = {.seconds = NAN}};
@@ -186,7 +222,7 @@ sb_likwid_totals sb_likwid_total(const sb_likwid_count *counts, int n, sb_likwid
     SB_EACH (const sb_likwid_count, count, counts, n)
         if (*count->cpu)
             s.cpu = count->cpu;
-    s.totals.flops = total_flops(&s, flops);
+    s.totals.flops = flops == SB_LIKWID_ALL_FLOPS ? total_of_both_precisions(&s) : total_flops(&s, flops, false);
     s.totals.bytes = total_bytes(&s);
     if (s.totals.threads == 0) { // the groups measure other things
         candidate *list = list_candidates(&s, ANYTHING);

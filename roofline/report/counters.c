@@ -33,8 +33,18 @@ static sb_likwid_run run_of(const sb_report *report, const char *region) {
                            .numa_nodes_per_socket = whole_number(facts, "numa_nodes_per_socket")};
 }
 
-// Counts are judged against what no CPU can do, against the roofs of this machine if they belong to it, and against the
-// model. Traffic may fall far below the model, when the data fits into a cache.
+// A solve and its phases work in both precisions.
+static sb_likwid_quantity precision_of(const sb_report *report, const char *region) {
+    const sb_record *record = sb_results_find(report->run, region);
+    const double in_float = sb_record_counter(record, "float_flops");
+    if (sb_ends_with(region, "/float") || (in_float > 0 && in_float == sb_record_counter(record, "flops")))
+        return SB_LIKWID_FLOAT_FLOPS;
+    const bool is_solve = strcspn(region, "/:") == strlen("solve") && sb_starts_with(region, "solve");
+    return is_solve || sb_starts_with(region, "linear_solve/") || in_float > 0 ? SB_LIKWID_ALL_FLOPS
+                                                                               : SB_LIKWID_DOUBLE_FLOPS;
+}
+
+// Counts are judged against what no CPU can do, and against the roofs if they belong to this machine.
 static void doubt_the_absurd(const sb_report *report, const char *region, sb_likwid_totals *totals) {
     const double flops = totals->flops.per_second;
     const double bytes = totals->bytes.per_second;
@@ -54,12 +64,44 @@ static void doubt_the_absurd(const sb_report *report, const char *region, sb_lik
         sb_likwid_doubt(&totals->flops, "absurd count of flops: over ten times off the model");
 }
 
+static bool is_within(double ratio, double factor) {
+    return ratio < factor && ratio > 1 / factor;
+}
+
+// A kernel's modelled flops hold to 5%, and LIKWID has been seen to count half of them. The counted pass may run slower
+// or faster than the timed one, though, so rates need a wide margin. A run that was itself counted has marker_calls,
+// and so allows a narrow one.
+static void doubt_flops_off_the_model(const sb_record *record, sb_likwid_totals *totals) {
+    const double modelled = sb_record_counter(record, "flops");
+    const double by_rate = totals->flops.per_second * record->median / modelled;
+    const double by_call =
+        totals->flops.per_second * totals->seconds / sb_record_counter(record, "marker_calls") / modelled;
+    const bool agrees = isnan(by_call) ? is_within(by_rate, 1.5) : is_within(by_call, 1.15) || is_within(by_rate, 1.15);
+    if (isfinite(by_rate) && !agrees)
+        sb_likwid_doubt(&totals->flops, "flops far off the model: %.2f times its count",
+                        isnan(by_call) ? by_rate : by_call);
+}
+
+// Traffic may be far below the model's only if the caches can hold much of the data.
+static void doubt_bytes_below_the_model(const sb_report *report, const sb_record *record, sb_likwid_totals *totals) {
+    const double modelled = sb_record_counter(record, "bytes");
+    const double share = totals->bytes.per_second * record->median / modelled;
+    const double data = fmin(modelled, sb_record_counter(record, "working_set_bytes"));
+    if (share < 1. / 3 && data > 4 * sb_json_number(report->run->context, "cache_bytes"))
+        sb_likwid_doubt(&totals->bytes,
+                        "bandwidth far below the model's: %.2g of it; on a CPU with HBM, count that too", share);
+}
+
 static sb_likwid_totals totals_of(const sb_report *report, const sb_likwid_region *region) {
-    const sb_likwid_quantity flops =
-        sb_ends_with(region->name, "/float") ? SB_LIKWID_FLOAT_FLOPS : SB_LIKWID_DOUBLE_FLOPS;
+    const sb_likwid_quantity flops = precision_of(report, region->name);
     const sb_likwid_run run = run_of(report, region->name);
     sb_likwid_totals totals = sb_likwid_total(region->counts, region->n_counts, flops, &run);
     doubt_the_absurd(report, region->name, &totals);
+    const sb_record *record = sb_results_timed(report->run, "%s", region->name);
+    if (record && flops != SB_LIKWID_ALL_FLOPS) { // the model of a solve leaves out PETSc's part
+        doubt_flops_off_the_model(record, &totals);
+        doubt_bytes_below_the_model(report, record, &totals);
+    }
     return totals;
 }
 
@@ -146,11 +188,12 @@ static void name_unused_files(sb_report *report) {
 }
 
 static const char *papi_flag(const sb_record *record, const char *event, double count) {
-    const bool is_flops = count == sb_record_counter(record, "measured_flops") && sb_ends_with(event, "_OPS");
-    const double over_model = count / sb_record_counter(record, "flops");
+    const double flops = sb_record_counter(record, "measured_flops");
+    const bool is_most_flops = sb_ends_with(event, "_OPS") && count >= flops / 2 && count <= flops;
+    const double over_model = flops / sb_record_counter(record, "flops");
     if (count == 0)
         return "zero";
-    return count < 0 || (is_flops && (over_model > 10 || over_model < 0.1)) ? "absurd count" : "";
+    return count < 0 || (is_most_flops && (over_model > 10 || over_model < 0.1)) ? "absurd count" : "";
 }
 
 static void tabulate_papi(sb_report *report) {

@@ -29,6 +29,28 @@ test_each_solver_phase_is_a_region() {
     done
 }
 
+# LIKWID 5.5.2 takes a region for the first one with whose name its own begins.
+test_no_region_is_new_after_one_that_begins_its_name() {
+    local log
+    spied_on "${measuring[@]}" strainbench bench --size gate --filter '^(tangent/scalar|solve/gmg)/2d/p2' --out run
+    for log in markers.*; do
+        contains "$log" 'main start tangent/scalar/2d/p2/float'
+        contains "$log" 'main start solve/gmg/2d/p2:smoothing'
+        awk '$3 != "-" && !($3 in seen) { for (earlier in seen) if (index($3, earlier) == 1) exit 1; seen[$3] }' "$log"
+    done
+}
+
+# The installed PAPI, told that the CPU is a Skylake, over a stand-in for the kernel's counters.
+test_the_real_papi_counts_a_solve_in_both_precisions() {
+    [[ $(ldd "$build/strainbench") == *libpapi* ]] || skip 'built without PAPI'
+    [[ $(uname -m) == x86_64 ]] || skip 'this is no x86'
+    local counting=(env LD_PRELOAD="$build/libcounters.so" LIBPFM_FORCE_PMU=skx)
+    "${counting[@]}" strainbench doctor --query papi-events 2>log || ! grep -q 'no hardware counters' log || skip 'perf_event is forbidden'
+    "${counting[@]}" strainbench bench --size gate --filter '^solve/gmg/2d/p2$' --counters papi --benchmark_repetitions 1 --out run
+    holds '.benchmarks[0] | .PAPI_DP_OPS > 0 and .PAPI_SP_OPS > 0 and (.measured_flops / (.PAPI_DP_OPS + .PAPI_SP_OPS) - 1 | fabs) < 1e-9' run/benchmarks.json
+    refused 'has no events for this CPU' "${counting[@]}" LIBPFM_FORCE_PMU=none strainbench doctor --query papi-events
+}
+
 test_markers_are_silent_outside_likwid() {
     spied_on strainbench solve holes-2d --refine 0
     ! compgen -G 'markers.*'

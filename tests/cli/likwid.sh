@@ -65,6 +65,41 @@ test_an_absurd_likwid_rate_is_flagged_alone() {
     lacks run/roofline-3d.csv 'tensor4, '
 }
 
+test_likwid_counts_of_both_precisions_and_of_hbm_are_added() {
+    report_on float-solve
+    contains run/report.md '| solve:smoothing | 4 | 300 ms | 80004 | 40000 | 2.00 | – |  |'
+    sed -i '/FLOPS_SP/,$d' run/counts.csv
+    strainbench report run
+    contains run/report.md '| – | – | flops in double alone: count FLOPS_SP too |'
+    report_on hbm
+    contains run/report.md '| 40000 | 40040 | 0.999 | 1.00 |  |'
+    sed -i '/HBM_DP/,$d' run/counts.csv
+    strainbench report run
+    contains run/report.md "| 40000 | 40.0 | – | 1.00 | bandwidth far below the model's"
+    contains run/roofline-3d.csv 'measured flops, modelled bytes'
+    jq '.context.cache_bytes = 1e9' "$data/counts/run/benchmarks.json" >run/benchmarks.json
+    strainbench report run
+    lacks run/report.md 'far below'
+}
+
+# The model has 1.6 GFlop a call, and the timed run took 40 ms for each.
+test_likwid_flops_off_the_model_are_flagged() {
+    local rate calls flag
+    while read -r rate calls flag; do
+        report_on hbm
+        sed -i "s/^DP .MFLOP.s.,.*/DP [MFLOP\/s],$rate,$rate,$rate,$rate/" run/counts.csv
+        jq ".benchmarks[].marker_calls = $calls" "$data/counts/run/benchmarks.json" >run/benchmarks.json
+        strainbench report run
+        [[ $(sed -n 's/.*far off the model: \([0-9.]*\) times.*/\1/p' run/report.md) == "$flag" ]]
+    done <<'END'
+5000 null 0.50
+20000 null 2.00
+8000 null
+8000 8 0.75
+5333 4
+END
+}
+
 test_a_likwid_run_without_markers_is_named() {
     report_on no-markers
     echo 'Region: north, by likwid-perfctr' >run/notes.txt
@@ -89,16 +124,9 @@ bench_with_likwid() {
     make_here bench COUNTERS=likwid SIZE=gate FILTER=spmv/csr/2d/p2 RESUME=1 OUT="$PWD/run" "$@"
 }
 
-test_make_bench_counts_threads_with_likwid() {
-    stand_in
-    [[ $(strainbench doctor --query likwid-groups) == 'FLOPS_DP MEMREAD MEMWRITE' ]]
-    bench_with_likwid RANKS=1 THREADS=2
-    [[ -s run/likwid/FLOPS_DP.csv ]]
-    contains run/report.md "| spmv/csr/2d/p2 | 2 | 300 ms | 2000 | 2000 |"
-}
-
 test_one_rank_of_each_socket_counts_the_memory_with_likwid() {
     stand_in
+    [[ $(strainbench doctor --query likwid-groups) == 'FLOPS_DP MEMREAD MEMWRITE' ]]
     bench_with_likwid RANKS=2 THREADS=1
     local sockets
     sockets=$(jq .context.sockets run/benchmarks.json)
@@ -128,6 +156,48 @@ test_the_doctor_waits_for_a_slow_likwid() {
     chmod +x bin/likwid-perfctr
     strainbench doctor >log
     grep -q '^LIKWID *ok *FLOPS_DP ' log
+}
+
+# The installed likwid-perfctr, its pin library and its marker library, over a stand-in for the counters' registers.
+real_likwid() {
+    [[ $(ldd "$build/strainbench") == *liblikwid* ]] || skip 'built without LIKWID'
+    [[ $(uname -m) == x86_64 ]] || skip 'this is no x86'
+    (($(env -u OMP_NUM_THREADS strainbench doctor --query cores) >= 2)) || skip 'one core'
+    local perfctr library
+    perfctr=$(command -v likwid-perfctr)
+    library=$(ldd "$build/strainbench" | awk '/liblikwid/ { print $3; exit }')
+    [[ $(ldd "$library") == */libhwloc.so.15* ]] || skip "this LIKWID has an hwloc of its own"
+    mkdir bin
+    printf '#!/bin/sh\nLD_PRELOAD="%s" exec "%s" -M 0 "$@"\n' "$build/libcounters.so" "$perfctr" >bin/likwid-perfctr
+    chmod +x bin/likwid-perfctr
+    export PATH=$PWD/bin:$PATH
+}
+
+# The stand-in counts by the clock, so only the rates' presence is tested.
+test_the_real_likwid_counts_a_pinned_solve_despite_a_blas_with_threads() {
+    real_likwid
+    mkdir run
+    cp "$sample/machine.json" run
+    EARLY_THREAD=1 likwid-perfctr -C N:0-1 -g FLOPS_DP -m -O strainbench solve holes-2d --steps 1 --json out.json >run/counts.csv
+    holds '.converged and (.cpu_sets[0] | unique | length == 2 and all(test("^[0-9]+$")))' out.json
+    strainbench report run
+    for region in solve solve:smoothing solve:residual; do
+        grep -E "^\| $region \| 2 \| [^|]+ \| [1-9][0-9.]* \|" run/report.md
+    done
+}
+
+test_make_bench_counts_threads_with_the_real_likwid() {
+    real_likwid
+    EARLY_THREAD=1 bench_with_likwid RANKS=1 THREADS=2
+    [[ $(cd run/likwid && echo *) == 'FLOPS_DP.csv MEM1.csv MEM2.csv' ]]
+    grep -E '^\| spmv/csr/2d/p2 \| 2 \| [^|]+ \| [1-9][0-9.]* \| [1-9][0-9.]* \|' run/report.md
+    lacks run/report.md 'bandwidth of only'
+}
+
+test_the_systems_libraries_do_not_replace_ours_under_likwid() {
+    LIKWID_PIN=0 LD_LIBRARY_PATH=/usr/lib:/opt/own LD_DEBUG=libs strainbench --version 2>log
+    [[ $(grep -F '(LD_LIBRARY_PATH)' log | tail -n 1) != *path=/usr/lib* ]]
+    grep -q 'path=/opt/own' log
 }
 
 test_likwid_counts_on_real_hardware() {
