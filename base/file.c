@@ -138,7 +138,7 @@ bool sb_output_open(sb_output *output, const char *path, sb_error *error) {
     *output = (sb_output){0};
     if (!*path || sb_is_folder(path))
         return SB_FAIL(error, "cannot write '%s': %s", path, *path ? "it is a folder" : "the name is empty");
-    // A device or a pipe, such as /dev/stdout, is written in place: renaming would replace it. So would it a link.
+    // Renaming would replace a device, a pipe or a link, such as /dev/stdout, instead of writing to it.
     struct stat status;
     const bool exists = stat(path, &status) == 0;
     const bool in_place = (exists && !S_ISREG(status.st_mode)) || strncmp(path, "/dev/std", 8) == 0;

@@ -165,7 +165,7 @@ static const struct {
     {.resource = RLIMIT_DATA, .usage = "VmData:", .name = "ulimit -d"},
 };
 
-// The bytes that this process can still put to use under one of those limits.
+// The bytes that this process can still allocate under one such ulimit.
 static double process_headroom(int which) {
     struct rlimit limit;
     if (getrlimit(process_limits[which].resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)

@@ -4,5 +4,5 @@
 // about 1e-20 for a part of a millimetre, and its square is subnormal. None of them carries a digit of any result.
 #pragma once
 
-// From now on, this thread and those that it starts take them for zero.
+// From now on, this thread and those that it starts treat subnormal numbers as zero.
 void sb_subnormals_flush(void);

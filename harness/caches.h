@@ -3,5 +3,5 @@
 
 #include <hwloc.h>
 
-// Bytes in levels 2 and 3 of those CPUs of this node. Where Linux lists none, 32 MiB for each core are assumed.
+// The bytes in the L2 and L3 caches of the given CPUs. Where Linux lists none, 32 MiB for each core are assumed.
 double sb_cache_bytes(hwloc_const_bitmap_t cpus, int cores);

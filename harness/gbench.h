@@ -15,8 +15,8 @@ typedef struct {
     double min_seconds;
     long iterations;                // if positive, in place of min_seconds
     void (*prepare)(void *context); // before each `time`, and outside the library's clocks
-    // Runs that many calls and returns their seconds. The library picks its iteration counts from this value alone, so
-    // ranks stay in step as long as they all return the same.
+    // Makes the given number of calls and returns their time. The library picks its iteration counts from this value
+    // alone, so ranks stay in step as long as they all return the same time.
     double (*time)(void *context, long calls);
     void *context;
 } sb_gbench_job;

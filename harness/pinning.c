@@ -102,10 +102,10 @@ static allotment allotment_create(hwloc_topology_t topology, hwloc_const_bitmap_
     return ours;
 }
 
-// Where in ours->cpus this rank's threads begin. The peers are spread evenly, over the cores if those are enough.
+// Where in ours->cpus this rank's threads begin. The peers are spread evenly, over whole cores if there are enough.
 static int first_slot(const allotment *ours) {
     const int all_threads = ours->peers * sb_threads();
-    // A lone thread stays where the kernel put it, or two such runs at once would both take the first core.
+    // A lone thread stays where the kernel put it. Otherwise two serial runs would both take the first core.
     const int here = sched_getcpu();
     for (int i = 0; all_threads == 1 && i < ours->n_cpus; i++)
         if (ours->cpus[i] == here)
@@ -114,7 +114,7 @@ static int first_slot(const allotment *ours) {
     return ours->place * slots / ours->peers;
 }
 
-// Whether the user has left the binding to OpenMP, if only to have none.
+// Whether the user has left the binding to OpenMP, which includes OMP_PROC_BIND=false.
 static bool openmp_decides(const allotment *ours) {
     if (getenv("LIKWID_PIN"))
         return false;
@@ -151,7 +151,7 @@ static const char *bind_threads(hwloc_topology_t topology, const allotment *ours
 
 typedef enum { CORE_EACH, SHARED_CORES, SHARED_CPUS } crowding;
 
-// Threads are crowded where more of them are confined to some CPUs, or to those CPUs' cores, than there are of these.
+// Threads are crowded if a set of CPUs confines more threads than it has CPUs, or than it has cores.
 static crowding find_crowding(hwloc_topology_t topology, const sb_cpu_sets *threads) {
     crowding worst = CORE_EACH;
     hwloc_bitmap_t whole_cores = hwloc_bitmap_alloc();

@@ -16,9 +16,9 @@ typedef struct {
 // wait: OpenMP reads that setting only when it is loaded, and spinning threads would starve each other.
 void sb_pinning_avoid_spinning(char **argv);
 
-// Collective. Without OMP_NUM_THREADS, takes one thread for each core that falls to this rank. Of those that OpenMP
-// grants, binds each thread to a core within the launcher's set, unless OpenMP has been told to. `settle` runs before
-// the sets are recorded, since a tool may move the threads once more.
+// Collective. Without OMP_NUM_THREADS, takes one thread for each core that falls to this rank. Binds each thread that
+// OpenMP grants to a core within the launcher's set, unless the user has asked OpenMP to do the binding. `settle` runs
+// before the sets are recorded, since a tool may move the threads once more.
 sb_binding sb_pinning_apply(void (*settle)(void));
 
 void sb_binding_clear(sb_binding *binding);

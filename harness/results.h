@@ -12,7 +12,7 @@ typedef struct {
     int n;
     double *seconds;        // [n]: per call, in each repetition
     const json_t **entries; // [n]: of those repetitions
-    // From the repetitions or, if the file has only aggregates, from those. NaN where there is no time.
+    // From the repetitions, or from the aggregates in a file without repetitions. NaN where there is no time.
     double median, low, high;
     double mean, deviation, repetitions; // of the aggregates, or NaN
 } sb_record;

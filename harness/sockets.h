@@ -1,4 +1,4 @@
-// The sockets under a run. A socket's memory counters are shared by all its cores, so counts are read against these.
+// The sockets under a run. All cores of a socket share its memory counters, so each socket must be counted just once.
 #pragma once
 
 #include "harness/pinning.h"

@@ -1,8 +1,8 @@
 // The known ways in which LIKWID's memory bandwidth is not that of the run. Each check records what it finds as a
 // doubt.
 //
-// - Channels or a direction are missing if a group of a pair is, if LIKWID could not get some counters, or if the
-//   groups have fewer channels than the CPU.
+// - Channels or a direction are missing if only one of a pair of groups was counted, if LIKWID could not get some
+//   counters, or if the groups have fewer channels than the CPU.
 // - LIKWID 5.5.0 and 5.5.1 address the memory controllers of Zen 4 and 5 wrongly, and were reported to count twice the
 //   traffic of a Zen 5c with NPS4.
 // - Neoverse N1's MEM takes each load and store for a cache line.
@@ -24,10 +24,10 @@ typedef struct {
 
 // The traffic in one set of channels, gathered over ranks and hosts.
 typedef struct {
-    const sb_likwid_count *count; // one of those that it comes from
+    const sb_likwid_count *count; // one of the counts that were gathered
     sb_likwid_quantity quantity;
     const char *cpu;                 // its type or its name, or ""
-    int n_threads, n_readers;        // under this group, and those of them that counted any bytes
+    int n_threads, n_readers;        // the threads under this group, and how many of them counted bytes
     const sb_likwid_thread *readers; // [n_readers]
 } sb_likwid_traffic;
 

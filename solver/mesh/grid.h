@@ -1,8 +1,9 @@
 // A refinement of the coarse mesh with a degree: cells and nodes as arithmetic, with no storage per fine cell.
 //
 // The finest cells have a position along one curve: by coarse cell, and in Morton order within it. Ranks and threads
-// take equal ranges of it. A coarser cell goes with the finest cell at its low corner, and a node with the first
-// cell that touches it in its home coarse cell, so that any rank can tell who owns what without asking.
+// take equal ranges of the curve. A coarser cell belongs to the owner of the finest cell at its low corner. A node
+// belongs to the owner of the first cell that touches it within its home coarse cell. So any rank can tell who owns
+// what without asking.
 #pragma once
 
 #include "solver/mesh/mesh.h"
@@ -28,7 +29,7 @@ static inline int sb_grid_coarsening(const sb_grid *grid, sb_index coarse, int a
     return grid->coarsen ? grid->coarsen[grid->mesh->cells[coarse].sheet[axis]] : 0;
 }
 
-// Whether positions and node keys fit their 64 bits. All that follows requires it, but for the counts.
+// Whether positions and node keys fit their 64 bits. All functions below require that, except the counts.
 bool sb_grid_is_representable(const sb_grid *grid);
 
 // Across all ranks. In floating point, so that they hold for any refinement.

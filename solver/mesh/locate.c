@@ -21,7 +21,7 @@ static bool near_box(const sb_shape *shape, const double point[3]) {
     return true;
 }
 
-// From the xi that it is given.
+// Newton's method for X(xi) = point, starting from the given xi.
 static double newton(const sb_shape *shape, const double point[3], double xi[3]) {
     const int dim = shape->dim;
     for (int iteration = 0; iteration < 50; iteration++) {

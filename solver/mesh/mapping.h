@@ -29,5 +29,5 @@ void sb_mapping_clear(sb_mapping *mapping);
 // that is not curved, sb_reference_map on the cell's vertices gives the same, and faster.
 void sb_grid_map(const sb_grid *grid, sb_cell cell, const double xi[3], double x[3], sb_matrix3 jacobian);
 
-// The point of a cell that is the point `coarse_xi` of its coarse cell.
+// Converts a point's coordinates in the coarse cell to its coordinates in `cell`.
 void sb_grid_local_point(const sb_grid *grid, sb_cell cell, const double coarse_xi[3], double xi[3]);

@@ -77,8 +77,8 @@ bool sb_keys_choice(const sb_keys *keys, const char *key, const char *const *wor
     return SB_KEYS_FAIL(keys, entry->line, "unknown %s '%s'; there are: %s", key, entry->value, list);
 }
 
-// A comma between digits is doubtful beside other separators, as in "1,5, 0" or "1,5; 0", and alone, as in "1,5". It is
-// not where the numbers have points, or alone before a plain 0.
+// A comma between digits may be a decimal comma if there are other separators, as in "1,5, 0" or "1,5; 0", or if it is
+// the only comma, as in "1,5". It is taken for a separator in "1,0", and wherever a number has a decimal point.
 static bool may_have_decimal_comma(const char *text) {
     if (strchr(text, '.'))
         return false;

@@ -7,7 +7,7 @@
 // only to be read. The mesh's notices stay with rank 0.
 bool sb_problem_load_mesh(const sb_team *team, sb_problem *problem, sb_error *error);
 
-// On rank 0: whether that is the problem's file, its mesh's, or one that the mesh includes.
+// On rank 0: whether the path names the problem file, the mesh file, or a file that the mesh includes.
 bool sb_problem_reads(const sb_problem *problem, const char *path);
 
 // Parses the text, and gives the problem a mesh that is this rank's alone.

@@ -37,8 +37,8 @@ typedef struct {
 void sb_inp_assemble(sb_inp_assembly *assembly, sb_inp_lines *lines, const sb_inp_deck *deck, sb_mesh *mesh);
 void sb_inp_assembly_clear(sb_inp_assembly *assembly);
 
-// Instances, GENERATE and sets of sets let a few lines make any amount of work. This takes some from an allowance that
-// grows with the files' size, and fails when that is used up.
+// Instances, GENERATE and sets of sets let a few lines make any amount of work. This charges `items` to an allowance
+// that grows with the files' size, and fails when the allowance is used up.
 bool sb_inp_spend(sb_inp_assembly *assembly, sb_inp_place place, double items);
 
 static inline sb_count sb_inp_key(int instance, sb_count number) {

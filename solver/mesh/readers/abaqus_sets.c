@@ -126,7 +126,7 @@ static void take(gatherer *g, sb_index index) {
         append_nodes(g, &g->assembly->placed[index]);
 }
 
-// Runs through the range, or through all that the instance has if that is less.
+// Runs through the range of numbers, or through the instance's members if there are fewer of them.
 static void take_numbers(gatherer *g, int instance, sb_count first, sb_count last, sb_count step) {
     sb_inp_assembly *a = g->assembly;
     const sb_inp_table *table = lists_nodes(g) ? &a->nodes : &a->elements;
