@@ -74,8 +74,8 @@ double strainbench_load(const strainbench_solver *solver) {
 }
 
 strainbench_status strainbench_stability(strainbench_solver *solver, int *snaps, int *stable) {
-    if (!solver)
-        return sb_call_refuse(NO_SOLVER);
+    if (!sb_call_accepts(solver, "solver"))
+        return STRAINBENCH_BAD_INPUT;
     sb_call call = sb_call_begin(solver->space->team);
     sb_stepper *stepper = stepper_of(solver);
     const sb_stability stability = sb_stepper_stability(stepper);
