@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/file.h"
+#include "roofline/regression/comparison.h"
 
 static const char USUAL_THRESHOLDS_FILE[] = ".strainbench-thresholds";
 

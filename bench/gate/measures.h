@@ -1,7 +1,7 @@
 // The gate's two measures. Each adds to the samples, which are a file of Google Benchmark's JSON for each side.
 #pragma once
 
-#include "bench/gate/gate.h"
+#include "bench/gate/settings.h"
 
 // Times the two builds interleaved, benchmark by benchmark. Each round starts both anew, so that a lucky memory layout
 // lasts for one round only, and gives each benchmark one pair of samples: its fastest repetition on either side. After

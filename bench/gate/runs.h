@@ -1,7 +1,7 @@
 // How either measure starts one side's `strainbench bench`, and takes what it leaves.
 #pragma once
 
-#include "bench/gate/gate.h"
+#include "bench/gate/settings.h"
 
 // A command line. words[count] is NULL.
 typedef struct {

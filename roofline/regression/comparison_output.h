@@ -1,7 +1,7 @@
 // A comparison, for readers and for programs.
 #pragma once
 
-#include "roofline/regression/comparison.h"
+#include "roofline/regression/changes.h"
 
 typedef enum { SB_AS_TEXT, SB_AS_MARKDOWN, SB_AS_JSON, SB_AS_JUNIT, SB_COMPARISON_FORMATS } sb_comparison_format;
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/escape.h"
-#include "roofline/regression/comparison.h"
+#include "roofline/regression/changes.h"
 
 // Each has one %s, as for sb_write_with.
 typedef struct {
