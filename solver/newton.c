@@ -97,36 +97,12 @@ typedef struct {
     progress_review reviewed;
 } attempt;
 
-// The step's share of the loads, or of the reactions to a prescribed displacement.
-static double share(const attempt *a, double forces, double forces_before) {
-    const sb_step *step = a->step;
-    return step->increment / fmax(fmax(fabs(step->load), fabs(step->last_load)), step->increment) *
-           fmax(forces, forces_before);
-}
-
-// What the residual is measured against.
 static double force_unit(const attempt *a) {
-    return fmax(a->step->increment * a->newton->equilibrium.load_norm, share(a, a->now.forces, a->step->start.forces));
+    return sb_step_force_unit(a->step, &a->newton->equilibrium, &a->now);
 }
 
-// The norm that the residual must fall below.
-//
-// The mixed formulation weighs an error in volume by the shear modulus. Confined rubber has forces far above those of
-// shear, and against them such an error would pass when it is as large as the whole strain.
-//
-// Beside the forces in a stiff material, any residual in a soft one looks small. So the residual must also meet the
-// tolerance with each force divided by the stiffness where it acts.
 static double goal(const attempt *a) {
-    const sb_iterate *now = &a->now;
-    double unit = force_unit(a);
-    double soft_unit = share(a, now->weighted_forces, a->step->start.weighted_forces);
-    if (a->newton->space->pressure_modes > 0) {
-        unit = fmin(unit, share(a, now->shear_forces, 0));
-        soft_unit = fmin(soft_unit, unit / a->newton->equilibrium.contrast.ratio);
-    }
-    if (now->weighted_residual > 0)
-        unit = fmin(unit, soft_unit * now->residual / now->weighted_residual);
-    return a->newton->settings.residual_tolerance * unit;
+    return sb_step_goal(a->step, &a->newton->equilibrium, &a->now, a->newton->settings.residual_tolerance);
 }
 
 // The residual that the next linear solve should reach: Eisenstat and Walker's second forcing term. It never aims far

@@ -3,6 +3,7 @@
 
 #include "solver/line_search.h"
 #include "solver/linear/policy.h"
+#include "solver/step.h"
 
 typedef struct {
     int iteration;   // 0 for the start
@@ -35,26 +36,6 @@ double sb_newton_bytes(const sb_problem *problem, const sb_grid *grid, const sb_
 
 sb_newton *sb_newton_create(const sb_space *space, const sb_settings *settings, sb_newton_observer observer);
 void sb_newton_destroy(sb_newton *newton);
-
-// One attempt at a load.
-typedef struct {
-    double last_load, load;
-    double increment;     // of the load, that the tolerance refers to; the step may be a part of it
-    const double *origin; // the equilibrium at last_load, or NULL for the undeformed body
-    sb_iterate start;     // what is known of it
-    int points;           // of the predictor. With one, Newton starts from the origin.
-    double *predicted;    // the change from the origin. With one point, Newton sets it to its first update.
-    bool careful;         // that update is solved for closely
-    bool impatient;       // Newton gives up where a shorter step would be easier
-    bool forced;          // Newton may go far from the origin
-
-    // The results:
-    sb_iterate end;
-    int iterations;
-    bool stalled;
-    double overshoot;     // how many times too long the step is, if that is known
-    bool met_instability; // in the tangent at some iterate
-} sb_step;
 
 // Takes u from the step's prediction to its equilibrium. A failure's texts last until the next call.
 sb_failure sb_newton_solve(sb_newton *newton, double *u, sb_step *step);

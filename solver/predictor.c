@@ -44,12 +44,25 @@ double *sb_predictor_change(sb_predictor *predictor, int points, double load) {
     return change;
 }
 
+static double norm(const sb_predictor *predictor, int k) {
+    const double *d = predictor->differences[k];
+    return sqrt(sb_vector_field_dot(predictor->space, SB_DISPLACEMENT, d, d));
+}
+
+void sb_predictor_add_tangent(sb_predictor *predictor, double load) {
+    const double weight = 1 / (load - predictor->loads[0]);
+    sb_vector_from_double(predictor->space, SB_DOUBLE, weight, predictor->differences[LAST], difference(predictor, 1));
+    predictor->loads[1] = predictor->loads[0];
+    predictor->count = 2;
+}
+
 // The new D_k is (the new D_(k-1) - the old D_(k-1)) / (s - the old s_(k-1)), and takes over the old one's vector.
 void sb_predictor_add(sb_predictor *predictor, double load, const double *u, int most) {
     const sb_space *space = predictor->space;
     const sb_predictor old = *predictor;
     sb_profile_enter(space->profile, SB_PHASE_DOT, 0);
-    predictor->count = SB_MIN(old.count + 1, most);
+    const bool drops_tangent = old.count == 3 && old.loads[1] == old.loads[2]; // which has only a few digits
+    predictor->count = SB_MIN(old.count + !drops_tangent, most);
     for (int k = 0; k < SB_PATH_MEMORY; k++)
         predictor->differences[k] = old.differences[(k + LAST) % SB_PATH_MEMORY];
     predictor->loads[0] = load;
@@ -60,7 +73,7 @@ void sb_predictor_add(sb_predictor *predictor, double load, const double *u, int
         double *next = difference(predictor, k);
         sb_vector_combine(space, SB_DOUBLE, weight, predictor->differences[k - 1], -weight, next);
         predictor->loads[k] = old.loads[k - 1];
-        predictor->norms[k] = sqrt(sb_vector_field_dot(space, SB_DISPLACEMENT, next, next));
+        predictor->norms[k] = norm(predictor, k);
     }
     for (int k = predictor->count; k < SB_PATH_MEMORY; k++) {
         sb_free_aligned(predictor->differences[k]);

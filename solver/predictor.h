@@ -29,6 +29,10 @@ int sb_predictor_points(const sb_predictor *predictor, double load);
 // the oldest equilibrium, and the caller may write to it until the next call.
 double *sb_predictor_change(sb_predictor *predictor, int points, double load);
 
+// While there is only one equilibrium: takes the vector of sb_predictor_change as the path's tangent there. It counts
+// as a second equilibrium at the same load, so that the next prediction is a parabola.
+void sb_predictor_add_tangent(sb_predictor *predictor, double load);
+
 // Adds an equilibrium, and keeps at most `most` of them.
 void sb_predictor_add(sb_predictor *predictor, double load, const double *u, int most);
 

@@ -24,7 +24,7 @@ static const char EXACT_REMEDY[] = "Take more load steps, or --newton inexact, w
 
 // Exact Newton has the last equilibrium alone, and a vector for the next.
 double sb_stepper_bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings) {
-    const int states = settings->exact_newton ? 2 : SB_MIN(sb_load_steps(problem, settings) + 1, SB_PATH_MEMORY);
+    const int states = settings->exact_newton ? 2 : SB_MIN(sb_load_steps(problem, settings) + 2, SB_PATH_MEMORY);
     return (1 + states) * sb_vector_bytes(problem, grid, SB_DOUBLE) + sb_newton_bytes(problem, grid, settings);
 }
 
@@ -65,7 +65,7 @@ static double next_stride(const sb_stepper *s, const sb_step *step, double error
     if (error > 0.5 && !step->forced)
         return length / 1.5;
     if ((error > 0.25 || step->iterations > EASY_ITERATIONS) && !step->forced)
-        return length;
+        return 1.2 * length;
     return fmax(s->stride, 2 * length);
 }
 
@@ -97,6 +97,8 @@ static sb_failure take_step(sb_stepper *s, sb_step *step) {
         record(s, (sb_instability){.kind = SB_SNAP, .load = step->load});
     if (unstable && !s->unstable)
         record(s, (sb_instability){.kind = SB_LOSS_OF_STABILITY, .load = step->load});
+    if (s->predictor.count == 1 && !exact && !newton->equilibrium.rotates)
+        sb_predictor_add_tangent(&s->predictor, step->load);
     sb_predictor_add(&s->predictor, step->load, s->u, exact || doubt ? 1 : SB_PATH_MEMORY);
     s->load = step->load;
     s->state = step->end;

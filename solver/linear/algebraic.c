@@ -24,13 +24,16 @@ static const char *const prefixes[] = {
 // doing so leaves small aggregates and nearly dense matrices, whose products then take most of the solve.
 // hypre coarsens each component apart, with one Gauss-Seidel sweep each way. Nodal coarsening, which alone uses the
 // rotations, costs more than it gains.
+// GMRES estimates the eigenvalues. Where a matrix is indefinite, PETSc 3.18's CG stops early and goes on to read
+// entries that it has not set, which can make it loop for ever.
 static const char *const options[] = {
     [SB_ALGEBRAIC_ML] =
         "-ml_pc_type ml -ml_pc_ml_nullspace block -ml_pc_ml_maxCoarseSize 2000 -ml_mg_levels_ksp_type chebyshev "
-        "-ml_mg_levels_ksp_max_it 2 -ml_mg_levels_pc_type jacobi -ml_mg_levels_esteig_ksp_type cg",
+        "-ml_mg_levels_ksp_max_it 2 -ml_mg_levels_pc_type jacobi -ml_mg_levels_esteig_ksp_type gmres",
     [SB_ALGEBRAIC_GAMG] = "-gamg_pc_type gamg -gamg_pc_gamg_threshold 0.03 -gamg_pc_gamg_coarse_eq_limit 1000 "
-                          "-gamg_pc_gamg_reuse_interpolation false -gamg_pc_gamg_esteig_ksp_type cg "
-                          "-gamg_pc_gamg_threshold_scale 0 -gamg_mg_levels_ksp_max_it 1",
+                          "-gamg_pc_gamg_reuse_interpolation false -gamg_pc_gamg_esteig_ksp_type gmres "
+                          "-gamg_pc_gamg_threshold_scale 0 -gamg_mg_levels_ksp_max_it 1 "
+                          "-gamg_mg_levels_esteig_ksp_type gmres",
     [SB_ALGEBRAIC_HYPRE] =
         "-hypre_pc_type hypre -hypre_pc_hypre_type boomeramg -hypre_pc_hypre_boomeramg_strong_threshold 0.5 "
         "-hypre_pc_hypre_boomeramg_coarsen_type HMIS -hypre_pc_hypre_boomeramg_interp_type ext+i "

@@ -1,7 +1,8 @@
 # shellcheck shell=bash disable=SC2154
 
+# With these settings glibc fills what it allocates with NaN.
 test_ranks_agree_on_an_indefinite_matrix_in_silence() {
-    exits_with 0 on_ranks 3 1 unit-tests algebraic
+    GLIBC_TUNABLES=glibc.malloc.tcache_count=0 MALLOC_PERTURB_=256 exits_with 0 on_ranks 3 1 timeout 200 unit-tests algebraic
     lacks stdout CHOLMOD
     lacks stderr CHOLMOD
 }
