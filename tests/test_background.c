@@ -140,7 +140,8 @@ static linear_solve solve_on(const sb_team *team, const sb_problem *problem, sb_
     sb_linear_linearize(policy->linear, u, 1);
     assert_true(sb_policy_prepare(policy));
     sb_krylov_result result;
-    assert_null(sb_policy_solve(policy, load, norm, x, 1e-6 * norm, true, &result).cause);
+    const sb_request request = {.norm = norm, .tolerance = 1e-6 * norm, .must_converge = true};
+    assert_null(sb_policy_solve(policy, load, x, request, &result).cause);
 
     sb_level_info levels[SB_MAX_LEVELS];
     const char *name;
@@ -179,8 +180,8 @@ static int slots(const int cell[3]) {
 }
 
 TEST(the_two_sides_of_a_slot_move_apart) {
-    check_body(&(body){.dim = 2, .cells = {60, 31, 1}, .material = slots}, false, 19);
-    check_body(&(body){.dim = 3, .cells = {24, 15, 6}, .material = slots}, false, 17);
+    check_body(&(body){.dim = 2, .cells = {60, 31, 1}, .material = slots}, false, 23);
+    check_body(&(body){.dim = 3, .cells = {24, 15, 6}, .material = slots}, false, 19);
 }
 
 static int inclusions(const int cell[3]) {
@@ -199,7 +200,7 @@ static void fan(const int at[3], double x[3]) {
 }
 
 TEST(the_boxes_follow_graded_cells) {
-    check_body(&(body){.dim = 2, .cells = {60, 40, 1}, .place = fan}, false, 11);
+    check_body(&(body){.dim = 2, .cells = {60, 40, 1}, .place = fan}, false, 12);
 }
 
 // Half a pipe, whose radius is thirty times its wall.
@@ -210,7 +211,7 @@ static void pipe_wall(const int at[3], double x[3]) {
 }
 
 TEST(a_thin_curved_wall_bends) {
-    check_body(&(body){.dim = 3, .cells = {20, 40, 2}, .place = pipe_wall}, false, 25);
+    check_body(&(body){.dim = 3, .cells = {20, 40, 2}, .place = pipe_wall}, false, 26);
 }
 
 // So that no face follows the grid, and far from the origin.
@@ -221,7 +222,7 @@ static void turned(const int at[3], double x[3]) {
 }
 
 TEST(a_body_may_lie_askew) {
-    check_body(&(body){.dim = 3, .cells = {24, 10, 10}, .place = turned}, false, 12);
+    check_body(&(body){.dim = 3, .cells = {24, 10, 10}, .place = turned}, false, 14);
 }
 
 static int specks(const int cell[3]) {
@@ -230,7 +231,7 @@ static int specks(const int cell[3]) {
 
 // Each inclusion would keep as many nodes as it has. A single cell cannot be coarsened at all.
 TEST(coarsening_ends_whatever_the_body) {
-    check_body(&(body){.dim = 2, .cells = {30, 30, 1}, .material = specks}, true, 19);
+    check_body(&(body){.dim = 2, .cells = {30, 30, 1}, .material = specks}, true, 23);
     check_body(&(body){.dim = 3, .cells = {1, 1, 1}}, false, 3);
 }
 

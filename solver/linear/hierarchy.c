@@ -19,8 +19,6 @@ static const double SMALL = 2000;
 // The most DoFs that gmg-paper factorizes, in 2D and 3D. Its alternative, a Chebyshev iteration, is slow.
 static const double PAPER_DIRECT_LIMIT[2] = {180000, 45000};
 
-// Up to these DoFs, a further product on the second level costs no more than the iterations that it saves.
-static const double CHEAP_LEVEL = 10000;
 // Beyond this degree CG does as well as the polynomial, and needs no bound on the eigenvalues.
 static const int MAX_SMOOTHER_DEGREE = 12;
 
@@ -125,13 +123,14 @@ static double stretch(const sb_grid *grid, const sb_grid *next) {
 
 // Nodes crowd towards the ends of a cell as its degree grows, and levels below the first large ones cost little. A
 // polynomial of degree k reaches down to about 1 / k^2 of the largest eigenvalue, so k must keep up with the stretch.
+// `next` is NULL for a background level, whose boxes already allow for some of the stretch.
 static int smoother_degree(const sb_grid *grid, const sb_grid *next, int level) {
     const bool high_order = grid->degree > 2;
-    const bool cheap = grid->mesh->dim * sb_grid_nodes(grid) <= CHEAP_LEVEL;
-    int least = high_order || (level == 1 && (cheap || next->degree < grid->degree)) ? 3 : 2;
+    int least = high_order ? 3 : 2;
     if (level > 1 || grid->degree > 4 || (high_order && grid->mesh->dim == 3))
         least = 4;
-    const double for_stretch = ceil((high_order ? 1.7 : 1.4) * stretch(grid, next));
+    const double needed = (high_order ? 1.7 : 1.4) * stretch(grid, next);
+    const double for_stretch = next ? ceil(needed) : round(needed);
     return (int)fmin(fmax(least, for_stretch), MAX_SMOOTHER_DEGREE);
 }
 
@@ -166,13 +165,11 @@ void sb_hierarchy_init(sb_hierarchy *hierarchy, const sb_problem *problem, sb_gr
     *hierarchy = (sb_hierarchy){.n_levels = 1, .grids = {finest}};
     add_grids(hierarchy, settings);
     const sb_grid *last = &hierarchy->grids[hierarchy->n_levels - 1];
-    const double last_stretch = stretch(last, NULL);
-    hierarchy->factor_budget = sb_coarsest_budget(problem, &finest, last, last_stretch);
+    hierarchy->factor_budget = sb_coarsest_budget(problem, &finest, last, stretch(last, NULL));
     hierarchy->coarse_solver = choose_coarse_solver(hierarchy, settings);
     if (hierarchy->coarse_solver != SB_COARSE_BACKGROUND)
         return;
-    // A box is three cells long, and not two, which takes half as much again as in smoother_degree.
-    const int degree = (int)fmin(fmax(round(2.1 * last_stretch), 3), MAX_SMOOTHER_DEGREE);
+    const int degree = smoother_degree(last, NULL, hierarchy->n_levels - 1);
     hierarchy->background_degree = settings->smoother_degree > 0 ? settings->smoother_degree : degree;
     hierarchy->smoother_degrees[hierarchy->n_levels - 1] = hierarchy->background_degree;
 }
