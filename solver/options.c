@@ -71,7 +71,7 @@ sb_option_table sb_solver_option_table(sb_solver_options *options) {
         whole("eigenvalue-iterations", &s->eigenvalue_iterations, 2, 1000,
               "of CG, for that eigenvalue (10; gmg-paper: 30)"),
         one_of("coarse-solver", &s->coarse_solver, COARSE_SOLVERS, 0,
-               "(auto: direct where that is small; pmg-amg: amg)"),
+               "(auto: direct where that is cheap, else background; pmg-amg: amg)"),
         real("coarse-tolerance", &s->coarse_tolerance, 1e-12, 0.9, "of the Chebyshev coarse solver (1e-3)"),
         real("aggregation-threshold", &s->aggregation_threshold, 0, 1, "of amg-ml (1e-4)"),
     }};

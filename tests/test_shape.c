@@ -1,6 +1,7 @@
 // The geometry of curved cells, against polynomials that their lattices hold exactly.
 #include <assert.h>
 
+#include "solver/mesh/entities.h"
 #include "solver/mesh/locate.h"
 #include "solver/mesh/mapping.h"
 #include "solver/mesh/tangled.h"
@@ -111,8 +112,31 @@ TEST(a_middle_node_may_come_to_the_quarter_point_and_no_further) {
     assert_true(sb_shape_is_tangled(&shape));
 }
 
+// The determinant is taken at the corners, and at the centres of the edges, the faces and the cell.
+TEST(a_straight_cell_is_tangled_where_its_determinant_changes_sign) {
+    for (int dim = 2; dim <= 3; dim++) {
+        int tangled = 0;
+        for (int trial = 0; trial < 400; trial++) {
+            sb_shape shape = {.dim = dim, .order = 1};
+            for (int i = 0; i < dim << dim; i++)
+                shape.nodes[i] = (i / dim >> i % dim & 1) + 0.5 * sb_noise(100 * trial + i);
+            const double at_centre = sb_shape_determinant(&shape, (double[]){0.5, 0.5, 0.5});
+            bool expected = false;
+            for (int entity = 0; entity < sb_power(3, dim); entity++) {
+                double xi[3];
+                sb_entity_centre(entity, xi);
+                expected |= sb_shape_determinant(&shape, xi) / at_centre < 0;
+            }
+            assert_int_equal(sb_shape_is_tangled(&shape), expected);
+            tangled += expected;
+        }
+        assert_in_range(tangled, 10, 390);
+    }
+}
+
 int test_shape(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(refined_cells_have_the_shape_of_their_coarse_cell),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(a_straight_cell_is_tangled_where_its_determinant_changes_sign),
+                                       cmocka_unit_test(refined_cells_have_the_shape_of_their_coarse_cell),
                                        cmocka_unit_test(a_fold_between_the_sampled_points_is_found),
                                        cmocka_unit_test(a_middle_node_may_come_to_the_quarter_point_and_no_further)};
     return cmocka_run_group_tests(tests, NULL, NULL);
