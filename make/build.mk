@@ -87,7 +87,7 @@ SURROUNDINGS = $(CC) $(ARCH) -dM -E -x c /dev/null; $(MPICC) -show; \
 $(B)/flags: FORCE
 	@scripts/require.sh build
 	$(call update,$(call quote,$(CC) $(ALL_CFLAGS)) "$$({ $(SURROUNDINGS); } 2>/dev/null | LC_ALL=C sort | cksum)", \
-	    echo "Building in $(B); a whole build takes a few minutes on two cores" >&2;)
+	    echo "Building in $(B); a whole build takes a few minutes on two cores$(if $(strip $(NOT_FOUND)),. Left out$(comma) as not found: $(strip $(NOT_FOUND)))" >&2;)
 
 $(B)/petsc-checked: $(B)/flags
 	@scripts/check_petsc.sh $(MPICC) $(INCLUDES) && touch $@
