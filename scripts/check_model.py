@@ -157,7 +157,7 @@ def measure(binary: str, job: Job, wanted: str) -> list[Row]:
 def main(binary: str, wanted: str = "") -> int:
     jobs = []
     for dim, degree, refine, csr_refine in CASES:
-        jobs.append(Job(f"^(read_write|sum_factorization|quadrature/.*|tangent/.*)/{dim}d/p{degree}(/float)?$", refine))
+        jobs.append(Job(f"^(read_write|sum_factorization|quadrature/.*|tangent/.*|level/.*)/{dim}d/p{degree}(/float)?$", refine))
         jobs.append(Job(f"^spmv/csr/{dim}d/p{degree}$", csr_refine))
     for degree, refine in I2_CASES:
         jobs.append(Job(f"^(quadrature|tangent)/(invariant|coefficients)/3d/p{degree}(/float)?$", refine, with_i2=True))

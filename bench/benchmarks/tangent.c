@@ -11,6 +11,7 @@ typedef struct {
     sb_fixture *fixture;
     sb_tangent *tangent;
     void *src, *dst;
+    double *expected; // of cellwise; the fixture has that of the exact variants
     bool chosen_by_auto;
     double linearize_seconds; // in the table by law
 } state;
@@ -59,6 +60,14 @@ static void list_by_law(const sb_case *c, sb_benchmark_list *out) {
     }
 }
 
+// The cheap operator of multigrid's levels. It is no tangent, so it has a name of its own. The levels are in float, and
+// the report sets it beside the variants in double, at degree 2.
+static void list_level(const sb_case *c, sb_benchmark_list *out) {
+    if (c->degree == 2)
+        add(c, out, "level", SB_VARIANT_cellwise, SB_DOUBLE, c->kernels, "");
+    add(c, out, "level", SB_VARIANT_cellwise, SB_FLOAT, c->kernels, "/float");
+}
+
 static void list(const sb_case *c, sb_benchmark_list *out) {
     const bool csr_has_own_mesh = c->csr.problem != c->kernels.problem || c->csr.refine != c->kernels.refine;
     for (sb_variant v = 0; v < SB_VARIANT_COUNT; v++) {
@@ -67,6 +76,7 @@ static void list(const sb_case *c, sb_benchmark_list *out) {
         if (csr_has_own_mesh)
             add(c, out, "tangent", v, SB_DOUBLE, c->csr, "/csr-mesh");
     }
+    list_level(c, out);
     list_sweep(c, out);
     list_in_cache(c, out);
     list_by_law(c, out);
@@ -98,6 +108,10 @@ static void *setup(const sb_benchmark *b, sb_fixture *fixture) {
         .chosen_by_auto = b->variant == chosen,
     };
     sb_tangent_linearize(s->tangent, fixture->u);
+    if (b->variant == SB_VARIANT_cellwise) {
+        s->expected = sb_vector_create(space, SB_DOUBLE);
+        sb_cellwise_apply_reference(space, fixture->u, fixture->x, s->expected);
+    }
     if (b->part == SB_PART_LAWS)
         s->linearize_seconds = time_linearize(s);
     sb_vector_from_double(space, b->precision, 1, fixture->x, s->src);
@@ -115,7 +129,9 @@ static double check(void *context, double *tolerance) {
     const state *s = context;
     double *product = sb_vector_create(s->fixture->space, SB_DOUBLE);
     sb_vector_to_double(s->fixture->space, s->tangent->precision, 1, s->dst, product);
-    const double error = sb_fixture_error(s->fixture, product);
+    const double error = s->expected ? sb_relative_error(product, s->expected, sb_fixture_weights(s->fixture),
+                                                         sb_fixture_entries(s->fixture))
+                                     : sb_fixture_error(s->fixture, product);
     sb_free_aligned(product);
     sb_spoil(s->dst, s->tangent->precision, sb_fixture_entries(s->fixture));
     *tolerance = s->tangent->precision == SB_DOUBLE ? 1e-10 : 2e-3;
@@ -152,6 +168,7 @@ static void teardown(void *context) {
     sb_tangent_destroy(s->tangent);
     sb_free_aligned(s->src);
     sb_free_aligned(s->dst);
+    sb_free_aligned(s->expected);
     free(s);
 }
 

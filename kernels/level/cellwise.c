@@ -79,6 +79,10 @@ INLINE void layer_fluxes(const unit_tangent a, const int directions, int first, 
 enum {
     FLUX_FLOPS = DIM == 2 ? DEGREE * (DEGREE * MODE_FLOPS(2) + 2 * MODE_FLOPS(1))
                           : DEGREE * (DEGREE * (DEGREE * MODE_FLOPS(3) + 3 * MODE_FLOPS(2)) + 3 * MODE_FLOPS(1)),
+    // At degree 2 the compiler drops the work on the constant mode, and the factors that are 1.
+    SPARED_FLOPS = N != 3     ? 0
+                   : DIM == 2 ? 11
+                              : 19,
     COMPONENT_FLOPS =
         2 * (CHANGE_BASIS_FLOPS + UNWARP_FLOPS + DIM * DIFFERENTIATE_FLOPS) + (DIM - 1) * CELL_LINES * DEGREE,
 };
@@ -112,7 +116,7 @@ static void apply(const sb_cells *cells, sb_range range, const void *cache, cons
 const sb_tangent_kernel PER_DEGREE(sb_tangent_cellwise) = {
     .batch_bytes = sizeof(batch_cache),
     .caches_points = true,
-    .flops = READ_WRITE_FLOPS + WARP_FACTOR_FLOPS + DIM * COMPONENT_FLOPS + FLUX_FLOPS,
+    .flops = READ_WRITE_FLOPS + WARP_FACTOR_FLOPS + DIM * (COMPONENT_FLOPS - SPARED_FLOPS) + FLUX_FLOPS,
     .linearize_flops = linearize_flops,
     .linearize = linearize,
     .apply = apply,

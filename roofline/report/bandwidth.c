@@ -10,6 +10,7 @@ typedef struct {
     const char *variant;
     const sb_record *product;
     sb_explanation why;
+    bool for_levels; // it only approximates the tangent, which is enough for multigrid
 } model;
 
 // In MDoF/s a core.
@@ -32,13 +33,18 @@ static int find_models(const sb_report *report, int dim, int degree, model *mode
         if (modelled_rate(&m, FULL_NODE) > 0)
             models[n++] = m;
     }
+    const sb_record *level = sb_results_timed(report->run, "level/cellwise/%dd/p%d", dim, degree);
+    const model m = {
+        .variant = "cellwise", .product = level, .why = sb_report_explain(report, level), .for_levels = true};
+    if (n > 0 && modelled_rate(&m, FULL_NODE) > 0)
+        models[n++] = m;
     return n;
 }
 
 // The models at degree 2, or else at the lowest degree that has any.
 typedef struct {
     int degree, n;
-    model models[SB_MOST_NAMES];
+    model models[SB_MOST_NAMES + 1];
 } model_set;
 
 static model_set models_for(const sb_report *report, int dim) {
@@ -64,8 +70,9 @@ static double bandwidth_per_core(const sb_report *report, const model_set *set) 
 
 static void add_variant(sb_plot *plot, const model *m, double here) {
     sb_style style = sb_style_of(m->variant);
-    char *label = sb_format("%s, modelled", m->variant);
-    sb_series *curve = sb_plot_series(plot, label, (sb_style){.colour = style.colour, .dash = 1}, "modelled");
+    char *label = sb_format("%s%s, modelled", m->variant, m->for_levels ? " (levels)" : "");
+    sb_series *curve =
+        sb_plot_series(plot, label, (sb_style){.colour = style.colour, .dash = m->for_levels ? 2 : 1}, "modelled");
     enum { STEPS = 24 };
     for (int step = 0; step <= STEPS; step++) {
         const double x = plot->x_range[0] * pow(plot->x_range[1] / plot->x_range[0], (double)step / STEPS);
@@ -90,9 +97,10 @@ static void plot_models(sb_report *report, int dim) {
         .log_x = true,
         .log_y = true,
         .x_range = {fmin(RANGE[0], here / 1.4), fmax(RANGE[1], 1.4 * here)},
-        .reading = "Find a node's bandwidth per core on the axis: the highest curve there is the variant to take, if "
-                   "its cores are like these. The curves are predictions. The markers were measured on this "
-                   "node, with their 95% intervals.",
+        .reading =
+            "Find a node's bandwidth per core on the axis: the highest solid curve there is the variant to take, if "
+            "its cores are like these. The curves are predictions. The markers were measured on this "
+            "node, with their 95% intervals.",
     };
     snprintf(plot.title, sizeof plot.title, "rate against bandwidth, at degree %d", set.degree);
     plot = sb_report_plot(dim, plot);
@@ -113,7 +121,7 @@ static void tabulate_models(sb_report *report, int dim) {
         return;
     const model *best = set.models;
     SB_EACH (const model, m, set.models, set.n)
-        if (modelled_rate(m, FULL_NODE) > modelled_rate(best, FULL_NODE))
+        if (!m->for_levels && modelled_rate(m, FULL_NODE) > modelled_rate(best, FULL_NODE))
             best = m;
     char *caption = sb_format("%dD p%d, in MDoF/s per core. This node has %s GB/s a core. At the %g GB/s of a full "
                               "server, the model favours %s.",
@@ -133,6 +141,8 @@ static void tabulate_models(sb_report *report, int dim) {
         sb_document_number(doc, rate_for(m, m->why.predicted));
         sb_report_rate_beside_bound_cell(report, sb_mega_rate_per_core(m->product), &m->why);
     }
+    if (set.models[set.n - 1].for_levels)
+        sb_document_text(doc, "cellwise has one tangent for each cell. It is for the levels of multigrid, not for CG.");
     SB_EACH (const model, m, set.models, set.n) {
         const sb_record *cached = sb_results_timed(report->run, "in_cache/%s/%dd/p%d", m->variant, dim, set.degree);
         const bool is_used = isnan(sb_record_counter(m->product, "seconds_in_core"));

@@ -43,6 +43,7 @@ static const struct {
     {.name = "recompute", .style = {.colour = VERMILION, .marker = DOWN, .dash = 1}},
     {.name = "invariant", .style = {.colour = INDIGO, .marker = STAR, .dash = 1}},
     {.name = "coefficients", .style = {.colour = OLIVE, .marker = PLUS, .dash = 1}},
+    {.name = "cellwise", .style = {.colour = GREY, .marker = HOLLOW_CIRCLE, .dash = 2}},
     {.name = "dealii-tensor2", .style = {.colour = SKY, .marker = HOLLOW_SQUARE, .dash = 2}},
     {.name = "dealii-tensor4", .style = {.colour = BLUE, .marker = HOLLOW_CIRCLE, .dash = 2}},
     {.name = "petsc-aij", .style = {.colour = GREY, .marker = PLUS, .dash = 2}},
