@@ -31,6 +31,7 @@ static const char *const SOLVERS[] = {SB_SOLVERS(NAME) NULL};
 static const char *const SCHEMES[] = {"inexact", "exact", NULL};
 static const char *const OFF_ON[] = {"off", "on", NULL};
 static const char *const PRECISIONS[] = {"double", "float", NULL};
+static const char *const LEVEL_OPERATORS[] = {"auto", "exact", "cellwise", NULL};
 static const char *const COARSENINGS[] = {"h", "adaptive", NULL};
 static const char *const DIAGONALS[] = {"block", "point", NULL};
 static const char *const COARSE_SOLVERS[] = {"auto", "direct", "amg", "chebyshev", "background", NULL};
@@ -59,6 +60,8 @@ sb_option_table sb_solver_option_table(sb_solver_options *options) {
         either("escalate", &s->escalate, OFF_ON, "change to a direct solver if the iterative one stalls (on)"),
         either("check-stability", &s->check_stability, OFF_ON, "of the last equilibrium (on)"),
         either("reuse", &s->reuse, OFF_ON, "keep the preconditioner while that pays (on; gmg-paper: off)"),
+        one_of("level-operator", &s->level_operator, LEVEL_OPERATORS, 0,
+               "of multigrid (auto: cellwise where that is faster)"),
         one_of("level-precision", &s->level_precision, PRECISIONS, 0, "of multigrid (float; gmg-paper: double)"),
         either("coarsening", &s->adaptive_coarsening, COARSENINGS, "of multigrid (adaptive; gmg-paper: h)"),
         either("diagonal", &s->pointwise, DIAGONALS, "that the smoother inverts (block; gmg-paper: point)"),

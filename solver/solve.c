@@ -68,6 +68,7 @@ static void collect(sb_stepper *stepper, const sb_location *locations, sb_soluti
     solution->cg_iterations = work->iterations;
     solution->preconditioner_updates = work->updates;
     solution->stability_iterations = work->stability_iterations;
+    solution->exact_levels = work->exact_levels;
     solution->escalation = work->escalation;
     solution->factorizations = work->factorizations;
     solution->variant = sb_variant_resolve(newton->settings.variant, problem, space->grid.degree);

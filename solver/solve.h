@@ -28,6 +28,7 @@ typedef struct {
     sb_instability *instabilities; // on the way
     double cells, dofs, volume, strain_energy;
     int newton_iterations, linear_solves, cg_iterations, preconditioner_updates;
+    bool exact_levels;          // they took over from cellwise ones
     const char *escalation;     // why the direct solver took over, or NULL
     int factorizations;         // by it
     double (*displacements)[3]; // [probe]

@@ -47,7 +47,10 @@ static double *smooth_plainly(const sb_smoother *smoother, const double *u, cons
     sb_vector_copy(space, SB_DOUBLE, d, x);
     double rho = radius / centre;
     for (int k = 1; k < smoother->degree; k++) {
-        sb_tangent_apply_reference(space, u, x, r);
+        if (smoother->tangent->variant == SB_VARIANT_cellwise)
+            sb_cellwise_apply_reference(space, u, x, r);
+        else
+            sb_tangent_apply_reference(space, u, x, r);
         sb_vector_combine(space, SB_DOUBLE, 1, b, -1, r);
         const double next = 1 / (2 * centre / radius - rho);
         update_direction(smoother, next * rho, 2 * next / radius, r, d);

@@ -61,6 +61,8 @@ void sb_solve_print(const sb_solve_summary *summary) {
     sb_say("%s at %.6g%% of the load: %d Newton and %d %s iterations, %.3f s, %.0f MB\n",
            s->converged ? "Converged" : "Stopped", 100 * s->load, s->newton_iterations, s->cg_iterations,
            sb_tangent_suits_cg(problem) ? "CG" : "GMRES", summary->seconds, summary->peak_memory / 1e6);
+    if (s->exact_levels)
+        sb_say("Exact levels took over from the cellwise ones, since the iterations had become slow\n");
     if (s->escalation)
         sb_say("A sparse direct solver took over, since %s, and made %d factorizations\n", s->escalation,
                s->factorizations);
@@ -157,6 +159,8 @@ void sb_solve_to_json(const sb_solve_summary *summary, json_t *object) {
         sb_json_set_text(object, "failure", s->failure);
         sb_json_set_text(object, "remedy", s->remedy);
     }
+    if (s->exact_levels)
+        json_object_set_new(object, "changed_to_exact_levels", json_true());
     if (s->escalation)
         sb_json_set_text(object, "escalation", s->escalation);
     sb_json_set_number(object, "factorizations", s->factorizations);

@@ -2,6 +2,7 @@
 
 #include "base/bandwidth.h"
 #include "base/ecm.h"
+#include "solver/linear/level_operator.h"
 #include "solver/operator/variants.h"
 
 const char *sb_variant_reason_name(sb_variant_reason reason) {
@@ -46,12 +47,14 @@ static sb_variant fastest(const sb_team *team, const sb_problem *problem, int de
 
 void sb_settings_choose_variants(const sb_team *team, const sb_problem *problem, const sb_grid *grid,
                                  sb_settings *settings) {
-    if (settings->variant != SB_VARIANT_AUTO || !sb_solver_is_matrix_free(settings->solver)) {
-        settings->level_variant = sb_settings_level_variant(settings);
-        return;
+    const bool cellwise = sb_levels_are_cellwise(problem, grid, settings);
+    if (settings->variant == SB_VARIANT_AUTO && sb_solver_is_matrix_free(settings->solver)) {
+        settings->variant_reason = find_bandwidth(team, problem, grid, settings);
+        const sb_precision precision = sb_settings_share_tangent(settings) ? settings->level_precision : SB_DOUBLE;
+        settings->variant = fastest(team, problem, grid->degree, settings, precision);
+        settings->level_variant = cellwise || precision == settings->level_precision
+                                      ? settings->variant
+                                      : fastest(team, problem, grid->degree, settings, settings->level_precision);
     }
-    settings->variant_reason = find_bandwidth(team, problem, grid, settings);
-    settings->level_variant = fastest(team, problem, grid->degree, settings, settings->level_precision);
-    settings->variant = sb_settings_share_tangent(settings) ? settings->level_variant
-                                                            : fastest(team, problem, grid->degree, settings, SB_DOUBLE);
+    settings->level_variant = cellwise ? SB_VARIANT_cellwise : sb_settings_level_variant(settings);
 }

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "solver/linear/auto.h"
+#include "solver/linear/level_operator.h"
 #include "solver/operator/variants.h"
 #include "solver/space/multivector.h"
 #include "solver/space/vector.h"
@@ -33,11 +34,12 @@ static double work_bytes(const sb_problem *problem, const sb_grid *grid, int res
 }
 
 double sb_linear_bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings) {
-    bool offers;
-    const double preconditioner = sb_preconditioner_kind_of(settings->solver)->bytes(problem, grid, settings, &offers);
-    const sb_precision precision = first_precision(settings, offers);
+    bool smooths;
+    const double preconditioner = sb_preconditioner_kind_of(settings->solver)->bytes(problem, grid, settings, &smooths);
+    const sb_precision precision = first_precision(settings, smooths);
     const bool converts = sb_solver_is_matrix_free(settings->solver) && precision != settings->level_precision;
-    const bool shares = offers && !converts && sb_tangent_suits_cg(problem);
+    const bool shares =
+        smooths && !converts && sb_tangent_suits_cg(problem) && !sb_levels_are_cellwise(problem, grid, settings);
     return preconditioner + work_bytes(problem, grid, PLANNED_RESTART, precision) +
            (converts ? sb_vector_bytes(problem, grid, SB_DOUBLE) : 0) +
            (shares ? 0 : sb_operator_bytes(problem, grid, settings->variant, precision));
@@ -158,6 +160,23 @@ bool sb_linear_use_double(sb_linear *linear) {
         return false;
     release_operator(linear);
     create_operator(linear, SB_DOUBLE);
+    return true;
+}
+
+bool sb_linear_use_exact_levels(sb_linear *linear) {
+    const sb_space *space = linear->space;
+    sb_settings exact = linear->settings;
+    if (exact.level_variant != SB_VARIANT_cellwise || exact.level_operator != SB_LEVELS_AUTO)
+        return false;
+    exact.level_variant = exact.variant;
+    const sb_preconditioner_kind *kind = sb_preconditioner_kind_of(exact.solver);
+    bool smooths;
+    if (!has_room(linear, kind->bytes(space->problem, &space->grid, &exact, &smooths) -
+                              kind->bytes(space->problem, &space->grid, &linear->settings, &smooths)))
+        return false;
+    linear->settings = exact;
+    linear->iterative->destroy(linear->iterative);
+    linear->iterative = kind->create(space, &linear->settings);
     return true;
 }
 

@@ -49,6 +49,10 @@ bool sb_linear_update_undeformed(sb_linear *linear);
 // Changes to a tangent of its own, in double, if it has none yet and one fits. Returns whether it did.
 bool sb_linear_use_double(sb_linear *linear);
 
+// Replaces the cellwise levels that `auto` chose by exact ones, if those fit, and returns whether it did. They need an
+// update.
+bool sb_linear_use_exact_levels(sb_linear *linear);
+
 // Changes to GMRES on that factorization, which it takes over, or with NULL back to the iterative solver in double.
 void sb_linear_use_direct(sb_linear *linear, sb_direct *direct);
 

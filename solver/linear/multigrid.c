@@ -5,6 +5,7 @@
 #include "solver/linear/algebraic.h"
 #include "solver/linear/coarsest.h"
 #include "solver/linear/factorization.h"
+#include "solver/linear/level_operator.h"
 #include "solver/linear/petsc_matrix.h"
 #include "solver/linear/redistribution.h"
 #include "solver/linear/transfer.h"
@@ -44,7 +45,9 @@ static sb_algebraic_method coarse_method(sb_coarse_solver solver) {
 double sb_multigrid_bytes(const sb_problem *problem, const sb_settings *settings, const sb_hierarchy *hierarchy) {
     const sb_precision precision = settings->level_precision;
     const sb_variant variant =
-        sb_variant_resolve(sb_settings_level_variant(settings), problem, hierarchy->grids[0].degree);
+        sb_levels_are_cellwise(problem, &hierarchy->grids[0], settings)
+            ? SB_VARIANT_cellwise
+            : sb_variant_resolve(sb_settings_level_variant(settings), problem, hierarchy->grids[0].degree);
     double bytes = 0;
     for (int l = 0; l < hierarchy->n_levels; l++) {
         const sb_grid *grid = &hierarchy->grids[l];

@@ -8,6 +8,8 @@
 // The iterations that a solve gets at first. Multigrid needs tens on the problems that suit it. Another solver was
 // chosen by name, and some need hundreds, so they get more.
 enum { SHORT_LIMIT = 200, LONG_LIMIT = 2000 };
+// A solve is slow if it takes SLOWDOWN times the iterations that were needed before for as many digits, and SLACK more.
+enum { SLOWDOWN = 3, SLACK = 10 };
 // A solve that has not halved its residual in so many iterations stagnates.
 enum { STAGNANT_AFTER = 8000 };
 // In the time that an iteration takes for each DoF, the direct solver does about this many flops, or assembles and
@@ -57,6 +59,7 @@ sb_policy *sb_policy_create(const sb_space *space, const sb_settings *settings) 
     sb_policy *policy = sb_alloc(1, sizeof *policy);
     policy->linear = sb_linear_create(space, settings);
     policy->drift = sb_drift_create(space);
+    policy->lowest_rate = INFINITY;
     policy->iteration_limit = settings->escalate && settings->solver == SB_SOLVER_GMG ? SHORT_LIMIT : LONG_LIMIT;
     return policy;
 }
@@ -146,6 +149,15 @@ static bool use_undeformed(sb_policy *policy, incident what) {
     return true;
 }
 
+static bool use_exact_levels(sb_policy *policy, incident what) {
+    (void)what;
+    if (policy->linear->direct || !sb_linear_use_exact_levels(policy->linear))
+        return false;
+    policy->work.exact_levels = true;
+    update(policy, SB_UPDATE_EIGENVALUES);
+    return true;
+}
+
 static bool use_double(sb_policy *policy, incident what) {
     (void)what;
     return policy->linear->k->precision == SB_FLOAT && sb_linear_use_double(policy->linear);
@@ -207,12 +219,14 @@ static const struct {
 } POLICY[] = {
     // An old preconditioner takes three times the iterations that it used to.
     [SB_OUTDATED_PRECONDITIONER] = {.remedies = {renew}},
+    // So does a new one. Bending may have warped the cells more than cellwise levels can follow.
+    [SB_SLOW_LEVELS] = {.remedies = {use_exact_levels}},
     // The preconditioner is not positive definite, or gives no numbers.
     [SB_BREAKDOWN] = {.remedies = {renew, use_undeformed, use_double, use_direct}, .reason = NOT_DEFINITE},
     // The residual no longer falls.
-    [SB_STAGNATION] = {.remedies = {renew, use_double, use_direct}, .reason = TOO_SLOW},
+    [SB_STAGNATION] = {.remedies = {renew, use_exact_levels, use_double, use_direct}, .reason = TOO_SLOW},
     // The residual still falls at the iteration limit.
-    [SB_ITERATION_LIMIT] = {.remedies = {use_direct, raise_limit}, .reason = TOO_SLOW},
+    [SB_ITERATION_LIMIT] = {.remedies = {use_direct, use_exact_levels, raise_limit}, .reason = TOO_SLOW},
     // CG meets negative curvature, and exact Newton needs the solution all the same.
     [SB_INDEFINITE_TANGENT] = {.remedies = {use_direct}, .reason = NOT_DEFINITE},
     // In float, a solve is ill-conditioned or indefinite, its solution has too much round-off, or Newton is slow.
@@ -267,12 +281,15 @@ static sb_krylov_result attempt(sb_policy *policy, const double *r, double *x, s
     if (policy->age == SB_UNUSABLE)
         return (sb_krylov_result){.outcome = SB_KRYLOV_BAD_PRECONDITIONER};
     if (policy->age == SB_OLD)
-        limit = (int)fmin(limit, 10 + 3 * policy->best_rate * fmax(log10(request.norm / request.tolerance) + 1, 1));
+        limit = (int)fmin(limit,
+                          SLACK + SLOWDOWN * policy->best_rate * fmax(log10(request.norm / request.tolerance) + 1, 1));
     const sb_krylov_result result = sb_linear_solve(policy->linear, r, x, request.tolerance, limit);
     policy->attempts++;
     policy->attempted += result.iterations;
-    if (result.digits >= 1)
+    if (result.digits >= 1) {
         policy->best_rate = fmin(policy->best_rate, result.iterations / result.digits);
+        policy->lowest_rate = fmin(policy->lowest_rate, policy->best_rate);
+    }
     return result;
 }
 
@@ -295,6 +312,11 @@ static bool has_too_few_digits(const sb_policy *policy, const double *x, const s
            (result->outcome != SB_KRYLOV_CONVERGED || result->indefinite ||
             result->iterations > limits.float_iterations ||
             !(m->noise(m, x).energy <= pow(limits.tolerated_noise, 2) * fabs(result->curvature)));
+}
+
+static bool has_slow_levels(const sb_policy *policy, const sb_krylov_result *result) {
+    return (policy->age == SB_NEW || policy->age == SB_NEW_OPERATORS) && result->outcome == SB_KRYLOV_CONVERGED &&
+           result->iterations > SLACK + SLOWDOWN * policy->lowest_rate * fmax(result->digits, 1);
 }
 
 static sb_failure explain(sb_policy *policy, sb_trouble trouble) {
@@ -330,6 +352,8 @@ sb_failure sb_policy_solve(sb_policy *policy, const double *r, double *x, sb_req
         if (last.outcome == SB_KRYLOV_CONVERGED || descends) {
             if (has_too_few_digits(policy, x, &last))
                 sb_policy_remedy(policy, SB_TOO_FEW_DIGITS, 0);
+            if (has_slow_levels(policy, &last))
+                sb_policy_remedy(policy, SB_SLOW_LEVELS, 0);
             return (sb_failure){0};
         }
         if (result->iterations >= cap)

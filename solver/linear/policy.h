@@ -22,6 +22,7 @@ typedef struct {
 
 typedef enum {
     SB_OUTDATED_PRECONDITIONER,
+    SB_SLOW_LEVELS,
     SB_BREAKDOWN,
     SB_STAGNATION,
     SB_ITERATION_LIMIT,
@@ -45,6 +46,7 @@ typedef struct {
     int solves, iterations, updates, factorizations;
     int stability_iterations; // beside those
     const char *escalation;   // why the direct solver took over, or NULL
+    bool exact_levels;        // they have taken over from cellwise ones
 } sb_linear_work;
 
 typedef struct {
@@ -59,6 +61,7 @@ typedef struct {
     sb_drift *drift;       // since then
     double diagonal_drift; // from the last update of the diagonals until then
     double best_rate;      // the fewest iterations for a digit since the last update
+    double lowest_rate;    // and at any time
 
     int iteration_limit;
     int attempts, attempted; // by the iterative solver, and their iterations

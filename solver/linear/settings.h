@@ -22,6 +22,9 @@ typedef enum {
     SB_COARSE_BACKGROUND
 } sb_coarse_solver;
 
+// What the levels of the mesh apply: the tangent itself, or the cheaper SB_VARIANT_cellwise.
+typedef enum { SB_LEVELS_AUTO, SB_LEVELS_EXACT, SB_LEVELS_CELLWISE } sb_level_operator;
+
 typedef struct {
     sb_solver solver;
     sb_variant variant;        // of the operator that the Krylov iteration applies
@@ -40,6 +43,7 @@ typedef struct {
     bool reuse;           // keep the preconditioner across Newton steps while that pays
 
     // Geometric multigrid
+    sb_level_operator level_operator;
     sb_precision level_precision;
     bool adaptive_coarsening;  // in h and p, by the cells' shapes; otherwise in h alone, down to the coarse mesh
     bool pointwise;            // the smoother inverts the diagonal, not its blocks

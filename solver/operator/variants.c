@@ -100,6 +100,16 @@ sb_variant sb_variant_by_measurement(const sb_team *team, const sb_problem *prob
     return best;
 }
 
+double sb_cellwise_speedup(const sb_problem *problem, int degree, sb_precision precision) {
+    const sb_variant best = sb_variant_by_model(problem, degree, precision, SB_CACHE_BANDWIDTH);
+    const sb_tangent_kernel *exact = candidate(best, problem, degree, precision);
+    const sb_tangent_kernel *cellwise = candidate(SB_VARIANT_cellwise, problem, degree, precision);
+    if (!exact || !cellwise)
+        return 0;
+    return modelled_seconds(exact, problem, degree, precision, SB_CACHE_BANDWIDTH) /
+           modelled_seconds(cellwise, problem, degree, precision, SB_CACHE_BANDWIDTH);
+}
+
 bool sb_tangent_fits_caches(const sb_problem *problem, const sb_grid *grid, sb_precision precision, double cores) {
     const int degree = grid->degree;
     const sb_variant variant = sb_variant_by_model(problem, degree, precision, SB_CACHE_BANDWIDTH);

@@ -23,6 +23,10 @@ sb_variant sb_variant_by_model(const sb_problem *problem, int degree, sb_precisi
 sb_variant sb_variant_by_measurement(const sb_team *team, const sb_problem *problem, int degree, sb_precision precision,
                                      double bandwidth);
 
+// How many times as fast `cellwise` is as the fastest exact variant, by the model and at SB_CACHE_BANDWIDTH. It is 0 if
+// this build lacks either.
+double sb_cellwise_speedup(const sb_problem *problem, int degree, sb_precision precision);
+
 // Whether each core's share of the tangent is so small that the memory's bandwidth does not matter.
 bool sb_tangent_fits_caches(const sb_problem *problem, const sb_grid *grid, sb_precision precision, double cores);
 

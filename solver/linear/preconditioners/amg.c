@@ -73,8 +73,8 @@ static bool check(const sb_problem *problem, const sb_grid *grid, const sb_setti
     return sb_algebraic_check(METHODS[settings->solver], sb_grid_dofs(grid), sb_matrix_entries(grid) / ranks, error);
 }
 
-static double bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, bool *shares) {
-    *shares = true;
+static double bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, bool *smooths) {
+    *smooths = true;
     return sb_matrix_bytes(grid) + sb_algebraic_bytes(grid, METHODS[settings->solver]) +
            sb_vector_bytes(problem, grid, SB_DOUBLE);
 }

@@ -35,8 +35,8 @@ typedef struct {
     // Whether this build and this PETSc can make it on that many ranks.
     bool (*check)(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, int ranks,
                   sb_error *error);
-    // Over all ranks. *shares tells whether there will be a `shared` operator.
-    double (*bytes)(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, bool *shares);
+    // Over all ranks. *smooths tells whether there will be a `noise`, and with exact levels a `shared` operator.
+    double (*bytes)(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, bool *smooths);
     sb_preconditioner *(*create)(const sb_space *space, const sb_settings *settings);
 } sb_preconditioner_kind;
 

@@ -72,7 +72,8 @@ static sb_preconditioner *create(const sb_space *space, const sb_settings *setti
     };
     if (cycle->finest.smoother) {
         cycle->interface.noise = noise;
-        cycle->interface.shared = &cycle->finest.interface;
+        if (settings->level_variant != SB_VARIANT_cellwise)
+            cycle->interface.shared = &cycle->finest.interface;
     }
     return &cycle->interface;
 }
@@ -112,10 +113,10 @@ static bool check(const sb_problem *problem, const sb_grid *grid, const sb_setti
     return ok;
 }
 
-static double bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, bool *shares) {
+static double bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, bool *smooths) {
     sb_hierarchy hierarchy;
     sb_hierarchy_init(&hierarchy, problem, *grid, settings);
-    *shares = hierarchy.n_levels > 1 || hierarchy.coarse_solver == SB_COARSE_BACKGROUND;
+    *smooths = hierarchy.n_levels > 1 || hierarchy.coarse_solver == SB_COARSE_BACKGROUND;
     const double levels = sb_multigrid_bytes(problem, settings, &hierarchy);
     sb_hierarchy_clear(&hierarchy);
     return levels;
