@@ -25,9 +25,9 @@ test_explain_refuses_what_is_no_kernel() {
 
 test_counts_repeat_exactly_and_agree_with_the_modelled_flops() {
     local run=(strainbench bench --size gate --counters trace --benchmark_repetitions=1)
-    OMP_NUM_THREADS=1 "${run[@]}" --filter '^(read|spmv|quadrature/tensor4/|tangent/scalar).*2d/p2' --out one 2>stderr
+    OMP_NUM_THREADS=1 "${run[@]}" --filter '^(read|sum|spmv|quadrature/tensor4/|tangent/scalar).*2d/p2' --out one 2>stderr
     needs_tracing stderr
-    holds '.benchmarks | length == 5 and all(.counted_flops / .flops - 1 | fabs < 0.1)' one/benchmarks.json
+    holds '.benchmarks | length == 6 and all(.counted_flops / .flops - 1 | fabs < 0.1)' one/benchmarks.json
     holds '.context.provenance | .counted_flops == "counted" and .flops == "modelled"' one/benchmarks.json
     on_ranks 2 1 "${run[@]}" --filter '^tangent/scalar/2d/p2$' --out two
     holds 'map(.benchmarks[] | select(.name == "tangent/scalar/2d/p2") | with_entries(select(.key | startswith("counted_"))))
