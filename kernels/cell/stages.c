@@ -48,8 +48,12 @@ static void sum_factorization(const sb_cells *cells, sb_range range, const doubl
     }
 }
 
+// Where a node is added in one piece, a fourth lane is added with it and not stored. That is a quarter of what
+// counters see of read_write, and about 1% of a whole product.
+enum { UNSTORED_FLOPS = WHOLE_NODES ? POINTS : 0 };
+
 const sb_stage_kernels PER_DEGREE(sb_stages) = {
-    .read_write_flops = READ_WRITE_FLOPS,
+    .read_write_flops = READ_WRITE_FLOPS + UNSTORED_FLOPS,
     .sum_factorization_flops = DIM * (EVALUATE_FLOPS + INTEGRATE_FLOPS + 2 * POINTS) + DIM - 1,
     .read_write = read_write,
     .extract = extract,
