@@ -84,6 +84,7 @@ TEST(a_prediction_takes_nothing_from_the_measurement) {
 TEST(data_comes_from_the_level_that_holds_it) {
     assert_near(explain("'bytes': 1e6").times.data, 0, 0);
     assert_near(explain("'bytes': 8e6").times.data, 8e6 / 4e10, 1e-15);
+    assert_near(explain("'bytes': 17.5e6").times.data, 17.5e6 * (0.5 / 4e10 + 0.5 / 1e10), 1e-15); // half-way
     assert_near(explain("'memory_bandwidth': 2e10").times.data, 4e7 / 2e10, 1e-15);
     assert_near(explain("'memory_bandwidth': 2e10, 'memory_bandwidth_median': 5e9").times.data, 4e7 / 5e9, 1e-15);
     assert_near(explain("").full_node, sb_ecm_seconds((sb_ecm){.core = 8e-3, .data = 4e7 / SB_FULL_NODE_BANDWIDTH}),

@@ -66,17 +66,26 @@ sb_bound sb_work_bound(sb_roofs roofs, sb_work work, double seconds) {
 }
 
 // A pass that is longer than a cache finds nothing of the last pass in it, so all bytes come from the first level that
-// holds them all. Levels 1 and 2 are part of the time in the core.
+// holds them all. Levels 1 and 2 are part of the time in the core. On a shared host the last level's measured capacity
+// is less than its listed one, and between the two the memory takes over gradually.
 double sb_work_data_seconds(sb_roofs roofs, sb_work work) {
     enum { CORE_LEVELS = 2 };
     const double distinct = distinct_bytes(work);
+    const double memory = work.usual_bandwidth > 0 ? work.usual_bandwidth : memory_bandwidth(roofs, work);
+    double seconds = work.bytes / memory;
     size_t i;
     const json_t *level;
-    if (!(distinct > roofs.cache_bytes))
-        json_array_foreach (json_object_get(roofs.machine, "levels"), i, level)
-            if (distinct <= CAPACITY_STEP * sb_json_number(level, "bytes_per_thread") * work.cores)
-                return i < CORE_LEVELS ? 0 : work.bytes / sb_json_number(level, "load");
-    return work.bytes / (work.usual_bandwidth > 0 ? work.usual_bandwidth : memory_bandwidth(roofs, work));
+    json_array_foreach (json_object_get(roofs.machine, "levels"), i, level) {
+        const double capacity = CAPACITY_STEP * sb_json_number(level, "bytes_per_thread") * work.cores;
+        const double from_level = i < CORE_LEVELS ? 0 : work.bytes / sb_json_number(level, "load");
+        if (distinct <= fmin(capacity, roofs.cache_bytes) && !isnan(capacity))
+            return from_level;
+        if (i >= CORE_LEVELS && distinct > capacity && distinct < roofs.cache_bytes) {
+            const double missed = (distinct - capacity) / (roofs.cache_bytes - capacity);
+            seconds = (1 - missed) * from_level + missed * work.bytes / memory;
+        }
+    }
+    return seconds;
 }
 
 double sb_work_full_node_data_seconds(sb_roofs roofs, sb_work work) {
