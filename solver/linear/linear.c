@@ -9,9 +9,9 @@
 #include "solver/space/multivector.h"
 #include "solver/space/vector.h"
 
-// GMRES is sure of the vectors for so many iterations, which is what a solve typically needs. It restarts later, after
-// SB_LONGEST_RESTART, if the memory has room for that.
-enum { PLANNED_RESTART = 24 };
+// GMRES is sure of the vectors for so many iterations, which is more than a typical solve needs. It restarts later as
+// far as the memory has room for that.
+enum { PLANNED_RESTART = 14 };
 
 // The direct solver eliminates the pressure through C plus this share of the Schur complement. That keeps a bulk
 // modulus of any size from costing it more than three digits, and GMRES makes up for the difference.
@@ -201,14 +201,18 @@ static sb_preconditioner *preconditioner(const sb_linear *linear, sb_block_preco
     return linear->space->pressure_modes > 0 ? &block->interface : inner;
 }
 
+static int longest_restart(const sb_linear *linear) {
+    const double vector = sb_vector_bytes(linear->space->problem, &linear->space->grid, linear->k->precision);
+    int restart = SB_LONGEST_RESTART;
+    while (restart > PLANNED_RESTART && !has_room(linear, sb_gmres_vectors(restart) * vector))
+        restart = SB_MAX(restart * 3 / 4, PLANNED_RESTART);
+    return restart;
+}
+
 sb_krylov_result sb_linear_solve(sb_linear *linear, const double *r, double *x, double tolerance, int max_iterations) {
-    const sb_space *space = linear->space;
     sb_operator *k = sb_linear_tangent(linear);
-    if (linear->method == sb_gmres_solve && linear->restart == 0) {
-        const double longest =
-            sb_gmres_vectors(SB_LONGEST_RESTART) * sb_vector_bytes(space->problem, &space->grid, k->precision);
-        linear->restart = has_room(linear, longest) ? SB_LONGEST_RESTART : PLANNED_RESTART;
-    }
+    if (linear->method == sb_gmres_solve && linear->restart == 0)
+        linear->restart = longest_restart(linear);
     sb_block_preconditioner block;
     const sb_krylov system = {
         .k = k,
