@@ -54,7 +54,7 @@ void sb_stepper_destroy(sb_stepper *stepper);
 // and can go on from there. The failure's texts last until the next call.
 sb_failure sb_stepper_advance(sb_stepper *stepper, double load);
 
-// Of the present equilibrium. It costs about half a linear solve.
+// Of the present equilibrium. It costs about one linear solve.
 sb_stability sb_stepper_stability(sb_stepper *stepper);
 
 // reactions[boundary] = the force that it exerts on the body. Returns the strain energy.

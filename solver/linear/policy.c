@@ -27,33 +27,10 @@ static const double COARSE_DRIFT = 0.02;
 static const double DIAGONAL_DRIFT = 0.05;
 static const double AMG_DRIFT = 0.05;
 
-// What differs between the Krylov methods.
-typedef struct {
-    // A solve that takes longer is ill-conditioned, and loses too much when Newton starts it anew after float's digits.
-    int float_iterations;
-    // The most that rounding to float may add to a solution, relative and in the energy norm.
-    double tolerated_noise;
-    // Where rubber is strained most, old eigenvalues make the smoother diverge. CG then breaks down and gets new ones.
-    // GMRES only slows down, so it gets them beyond this drift.
-    double eigenvalue_drift;
-    const char *too_slow;
-} method_limits;
-
-static method_limits limits_of(const sb_policy *policy) {
-    static const method_limits cg = {
-        .float_iterations = 60,
-        .tolerated_noise = 0.1,
-        .eigenvalue_drift = INFINITY,
-        .too_slow = "CG does not converge",
-    };
-    static const method_limits gmres = {
-        .float_iterations = 120,
-        .tolerated_noise = 0.03,
-        .eigenvalue_drift = 0.015,
-        .too_slow = "GMRES does not converge",
-    };
-    return policy->linear->method == sb_cg_solve ? cg : gmres;
-}
+// A solve in float that takes longer is ill-conditioned, and loses too much when Newton starts it anew.
+enum { FLOAT_ITERATIONS = 120 };
+// The most that rounding to float may add to a solution, relative and in the energy norm.
+static const double TOLERATED_NOISE = 0.1;
 
 sb_policy *sb_policy_create(const sb_space *space, const sb_settings *settings) {
     sb_policy *policy = sb_alloc(1, sizeof *policy);
@@ -111,7 +88,7 @@ bool sb_policy_prepare(sb_policy *policy) {
         return true;
     const bool reusable = linear->settings.reuse && policy->age != SB_UNUSABLE;
     const double drift = reusable ? sb_drift_measure(policy->drift, linear->u) : 0;
-    if (!reusable || drift > limits_of(policy).eigenvalue_drift) {
+    if (!reusable) {
         update(policy, SB_UPDATE_EIGENVALUES);
     } else if (drift > drift_limit(linear)) {
         policy->diagonal_drift += drift;
@@ -307,11 +284,9 @@ static sb_trouble diagnose(const sb_policy *policy, const sb_krylov_result *resu
 
 static bool has_too_few_digits(const sb_policy *policy, const double *x, const sb_krylov_result *result) {
     const sb_preconditioner *m = policy->linear->iterative;
-    const method_limits limits = limits_of(policy);
     return policy->linear->k->precision == SB_FLOAT &&
-           (result->outcome != SB_KRYLOV_CONVERGED || result->indefinite ||
-            result->iterations > limits.float_iterations ||
-            !(m->noise(m, x).energy <= pow(limits.tolerated_noise, 2) * fabs(result->curvature)));
+           (result->outcome != SB_KRYLOV_CONVERGED || result->indefinite || result->iterations > FLOAT_ITERATIONS ||
+            !(m->noise(m, x).energy <= pow(TOLERATED_NOISE, 2) * fabs(result->curvature)));
 }
 
 static bool has_slow_levels(const sb_policy *policy, const sb_krylov_result *result) {
@@ -319,8 +294,12 @@ static bool has_slow_levels(const sb_policy *policy, const sb_krylov_result *res
            result->iterations > SLACK + SLOWDOWN * policy->lowest_rate * fmax(result->digits, 1);
 }
 
+static const char *not_converging(const sb_policy *policy) {
+    return policy->linear->method == sb_cg_solve ? "CG does not converge" : "GMRES does not converge";
+}
+
 static sb_failure explain(sb_policy *policy, sb_trouble trouble) {
-    sb_failure failure = {.cause = trouble == SB_STAGNATION ? limits_of(policy).too_slow : NOT_DEFINITE,
+    sb_failure failure = {.cause = trouble == SB_STAGNATION ? not_converging(policy) : NOT_DEFINITE,
                           .blame = SB_BLAME_STATE};
     if (policy->linear->direct) {
         failure.cause = "the tangent is singular to working precision";
@@ -357,7 +336,7 @@ sb_failure sb_policy_solve(sb_policy *policy, const double *r, double *x, sb_req
             return (sb_failure){0};
         }
         if (result->iterations >= cap)
-            return (sb_failure){.cause = limits_of(policy).too_slow,
+            return (sb_failure){.cause = not_converging(policy),
                                 .remedy = "Raise --max-cg-iterations, or leave it out"};
         const sb_trouble trouble = diagnose(policy, &last, request.norm, limit);
         if (trouble == SB_ITERATION_LIMIT)
