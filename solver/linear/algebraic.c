@@ -191,7 +191,7 @@ static bool update_amg(sb_algebraic *algebraic, const double *u) {
 // and it then serves better with a small shift than not at all.
 static bool factorize(sb_factorization *factorization) {
     return sb_factorization_update(factorization, 0) == SB_POSITIVE_DEFINITE ||
-           sb_factorization_update_shifted(factorization, 1e-3);
+           sb_factorization_update_shifted(factorization, 0.1);
 }
 
 bool sb_algebraic_update(sb_algebraic *algebraic, const double *u) {
