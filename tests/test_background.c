@@ -292,6 +292,28 @@ TEST(a_longer_body_needs_no_more_iterations) {
     assert_below(solves[1].iterations, 1.25 * solves[0].iterations);
 }
 
+// The grid stays where the undeformed body was, and the levels see only the shear part of a mixed material.
+TEST(twisted_rubber_needs_few_more_iterations_than_with_a_factorization) {
+    sb_problem *problem = problem_from_text("[mesh]\nbuiltin = box\nsize = 1, 1, 4\ncells = 4, 4, 16\n"
+                                            "[discretization]\ndegree = 2\nformulation = mixed\n"
+                                            "[material]\nshear_modulus = 1\npoisson_ratio = 0.499\n"
+                                            "[boundary foot]\nz = 0\ndisplacement = 0, 0, 0\n"
+                                            "[boundary head]\nz = 4\nrotation = 90\naxis = 0, 0, 1\n"
+                                            "centre = 0.5, 0.5, 0\n[load]\nsteps = 3\n");
+    sb_settings settings = sb_settings_default(SB_SOLVER_GMG);
+    settings.coarse_solver = SB_COARSE_DIRECT;
+    sb_solution factorized = solve(problem, settings, (sb_observer){0});
+    settings.coarse_solver = SB_COARSE_BACKGROUND;
+    sb_solution below = solve(problem, settings, (sb_observer){0});
+    assert_true(below.converged);
+    assert_true(below.n_levels > factorized.n_levels);
+    assert_near(below.strain_energy / factorized.strain_energy, 1, 1e-7);
+    assert_below(below.cg_iterations, 1.4 * factorized.cg_iterations);
+    sb_solution_clear(&factorized);
+    sb_solution_clear(&below);
+    sb_problem_destroy(problem);
+}
+
 int test_background(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_level_is_the_galerkin_product_of_the_one_above),
@@ -304,6 +326,7 @@ int test_background(void) {
         cmocka_unit_test(the_last_level_is_chosen_by_its_cost),
         cmocka_unit_test(the_estimate_of_a_factor_follows_the_theory),
         cmocka_unit_test(a_longer_body_needs_no_more_iterations),
+        cmocka_unit_test(twisted_rubber_needs_few_more_iterations_than_with_a_factorization),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
