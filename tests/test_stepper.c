@@ -162,10 +162,10 @@ TEST(a_tolerance_below_round_off_is_named_as_the_cause_and_halves_no_step) {
     sb_problem_destroy(problem);
 }
 
-// At a stretch of 1.5 the stress leaps from 5/6 to 17/6, so no stretch bears a load between the two.
+// At a stretch of 1.43 the stress leaps from 0.73 to 2.73, so no stretch bears a load between the two.
 TEST(newton_that_makes_no_headway_is_said_to_stall) {
-    sb_problem *problem = pulled_square("(I1 - 3) / 2 - log(J) + sqrt((J - 1.5)^2 + 1e-40) + J - 1.5", 2);
-    assert_near(assert_fails(problem, escalating(), "stalls"), 5. / 12, 1e-3);
+    sb_problem *problem = pulled_square("(I1 - 3) / 2 - log(J) + sqrt((J - 1.43)^2 + 1e-40) + J - 1.43", 2);
+    assert_near(assert_fails(problem, escalating(), "stalls"), (1.43 - 1 / 1.43) / 2, 1e-3);
 }
 
 // Both axes reversed are a half turn with J > 0, but the way there leads through a point.
