@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Usage: check_layers.sh [ROOT]
-# Fails on an include that points upwards or sideways. docs/architecture.md draws the layers.
+# Fails on an include that points upwards or sideways, or that closes a circle. docs/architecture.md draws the layers.
 set -euo pipefail
 cd "${1:-$(dirname "$0")/..}"
 
@@ -67,6 +67,12 @@ while IFS=: read -r file line text; do
     layer_of "$header"
     reaches "$from" "$layer" || complain "$file:$line: $from/ may not include $header"
 done < <(grep -rn '^#include "' base kernels solver harness roofline bench)
+
+# A source and its header count as one, so that a helper cannot include the header of the file that uses it.
+if ! circles=$(grep -r '^#include "' base kernels solver harness roofline bench |
+    sed -E 's/\.[ch](pp)?:#include "/ /; s/\.[ch](pp)?".*//' | tsort 2>&1 >/dev/null); then
+    complain "$(sed 's/^tsort: -: .*/these include each other in a circle:/; s/^tsort: /    /' <<<"$circles")"
+fi
 
 while read -r place; do
     complain "$place: solver/ works on the team that it is given"

@@ -265,7 +265,7 @@ static bool is_near_round_off(const attempt *a) {
 // Whether the mean displacement is past ten times the size of the body.
 static bool runs_away(const attempt *a) {
     const sb_space *space = a->newton->space;
-    const sb_extent extent = sb_mesh_extent(space->problem->mesh);
+    const sb_extent extent = space->problem->mesh->extent;
     double size = 0;
     for (int c = 0; c < space->dim; c++)
         size = fmax(size, extent.high[c] - extent.low[c]);

@@ -42,7 +42,7 @@ static double *linear_field(const sb_space *space, const double m[3][3], const d
 static const double STRETCH[3][3] = {{0.2, 0.1, -0.05}, {-0.15, -0.1, 0.1}, {0.05, 0.2, 0.1}};
 
 static void check_problem(sb_problem *problem, int degree, void (*check)(sb_fixture *)) {
-    if (sb_residual_kernel_find(problem->mesh->dim, degree)) {
+    if (has_degree(degree)) {
         sb_fixture *fixture = sb_fixture_create(problem, sb_problem_grid_at(problem, degree, 0));
         check(fixture);
         sb_fixture_destroy(fixture);

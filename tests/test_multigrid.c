@@ -51,7 +51,7 @@ static sb_settings exact(sb_solver solver) {
 }
 
 TEST(thin_cells_need_few_iterations_without_refinement) {
-    for (int degree = 2; degree <= 4 && sb_residual_kernel_find(3, degree); degree += 2) {
+    for (int degree = 2; degree <= 4 && has_degree(degree); degree += 2) {
         const first_solve first = solve_once(shipped_problem("holes-3d", degree, 0), exact(SB_SOLVER_GMG), 1e-6);
         assert_below(first.residual, 1.01e-6);
         assert_below(first.result.iterations, 20);

@@ -192,7 +192,7 @@ static void say_conditions(const sb_mesh *mesh, const sb_extent *extent) {
 
 // The path is absolute, so that the text may be saved anywhere.
 static void say_problem(const char *path, const sb_mesh *mesh) {
-    const sb_extent extent = sb_mesh_extent(mesh);
+    const sb_extent extent = mesh->extent;
     char *folder = *path == '/' ? NULL : getcwd(NULL, 0);
     char *absolute = sb_format("%s%s%s", folder ? folder : "", folder ? "/" : "", path);
     list_mesh(mesh, &extent);

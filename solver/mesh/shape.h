@@ -25,9 +25,5 @@ double sb_shape_shortest_edge(const sb_shape *shape);
 // Sets the extent, the volume and the aspect ratio. sb_mesh_finish calls it.
 void sb_mesh_measure(sb_mesh *mesh);
 
-static inline sb_extent sb_mesh_extent(const sb_mesh *mesh) {
-    return mesh->extent;
-}
-
 // Decides whether a cell of higher order is curved. If so, it gets the nodes that the input left out.
 void sb_mesh_complete_cell(sb_mesh *mesh, sb_index cell);

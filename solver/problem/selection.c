@@ -67,7 +67,7 @@ static void append_range(char *list, size_t size, int axis, double low, double h
 
 // `what` completes the sentence "no ... at x = 1".
 static bool refuse(const sb_mesh *mesh, const sb_ranges *selection, const char *what, sb_error *error) {
-    const sb_extent extent = sb_mesh_extent(mesh);
+    const sb_extent extent = mesh->extent;
     char wanted[256] = "";
     char spanned[256] = "";
     for (int a = 0; a < 3; a++) {

@@ -21,7 +21,7 @@ static double largest_component(const double vector[3]) {
 }
 
 static double body_size(const sb_mesh *mesh) {
-    const sb_extent extent = sb_mesh_extent(mesh);
+    const sb_extent extent = mesh->extent;
     double size = 0;
     for (int a = 0; a < mesh->dim; a++)
         size = fmax(size, extent.high[a] - extent.low[a]);

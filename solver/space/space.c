@@ -7,7 +7,6 @@
 #include "kernels/reference.h"
 #include "solver/mesh/mapping.h"
 #include "solver/space/numbering.h"
-#include "solver/space/vector.h"
 
 typedef struct {
     sb_space *space;
@@ -239,25 +238,4 @@ void sb_space_node_position(const sb_space *space, sb_index cell, int node, doub
                           space->basis.nodes[node / n / n]};
     sb_matrix3 jacobian;
     sb_space_map(space, cell, xi, x, jacobian);
-}
-
-double *sb_space_positions(const sb_space *space) {
-    double *positions = sb_vector_create(space, SB_DOUBLE);
-    SB_EACH_THREAD (t, space->team) {
-        const sb_part *part = &space->parts[t];
-        bool *done = sb_alloc(part->owned.end - part->owned.begin, sizeof *done);
-        for (sb_index cell = part->cells.begin; cell < part->cells.end; cell++)
-            for (int a = 0; a < space->cell_nodes; a++) {
-                const sb_index node = sb_space_node(space, cell, a);
-                if (node >= part->owned.end || done[node - part->owned.begin])
-                    continue;
-                double x[3];
-                sb_space_node_position(space, cell, a, x);
-                memcpy(positions + (size_t)node * space->dim, x, space->dim * sizeof *x);
-                done[node - part->owned.begin] = true;
-            }
-        free(done);
-    }
-    sb_vector_update_ghosts(space, SB_DOUBLE, positions);
-    return positions;
 }

@@ -65,6 +65,3 @@ void sb_space_map(const sb_space *space, sb_index cell, const double xi[3], doub
 
 // The undeformed position of a cell's node.
 void sb_space_node_position(const sb_space *space, sb_index cell, int node, double x[3]);
-
-// The positions of all nodes, as a vector.
-double *sb_space_positions(const sb_space *space);

@@ -182,3 +182,24 @@ void sb_partial_sums_reduce(const sb_space *space, sb_partial_sums *partial, int
     sb_free_aligned(partial);
     sb_team_sum_each(space->team, sums, n);
 }
+
+double *sb_space_positions(const sb_space *space) {
+    double *positions = sb_vector_create(space, SB_DOUBLE);
+    SB_EACH_THREAD (t, space->team) {
+        const sb_part *part = &space->parts[t];
+        bool *done = sb_alloc(part->owned.end - part->owned.begin, sizeof *done);
+        for (sb_index cell = part->cells.begin; cell < part->cells.end; cell++)
+            for (int a = 0; a < space->cell_nodes; a++) {
+                const sb_index node = sb_space_node(space, cell, a);
+                if (node >= part->owned.end || done[node - part->owned.begin])
+                    continue;
+                double x[3];
+                sb_space_node_position(space, cell, a, x);
+                memcpy(positions + (size_t)node * space->dim, x, space->dim * sizeof *x);
+                done[node - part->owned.begin] = true;
+            }
+        free(done);
+    }
+    sb_vector_update_ghosts(space, SB_DOUBLE, positions);
+    return positions;
+}

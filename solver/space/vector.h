@@ -69,3 +69,6 @@ sb_partial_sums *sb_partial_sums_create(const sb_space *space); // [thread]
 
 // Collective: the first n sums over all threads and ranks. Releases `partial`.
 void sb_partial_sums_reduce(const sb_space *space, sb_partial_sums *partial, int n, double *sums);
+
+// The undeformed positions of all nodes, as a new vector in double.
+double *sb_space_positions(const sb_space *space);

@@ -1,4 +1,5 @@
 // What a cycle asks of a background level: its transfers, its product and its diagonal.
+#include "solver/linear/background/background.h"
 #include "solver/linear/background/level.h"
 #include "solver/space/vector.h"
 #include "solver/space/work.h"

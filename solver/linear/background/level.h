@@ -1,10 +1,10 @@
 // What a background level holds.
 #pragma once
 
-#include "solver/linear/background/background.h"
 #include "solver/linear/background/placement.h"
+#include "solver/operator/matrix.h"
 
-struct sb_background {
+typedef struct sb_background {
     sb_precision precision;
     sb_octaves octaves;
     bool last; // one box spans the body
@@ -17,7 +17,7 @@ struct sb_background {
     double global_blocks, blocks_above; // on all ranks; the mesh has none
     void *parent_values;                // of a vector in a transfer
     sb_matrix *matrix;                  // or NULL
-};
+} sb_background;
 
 static inline double *sb_background_block(const sb_background *level, sb_index slot) {
     return (double *)level->exact.blocks + (size_t)slot * level->octaves.dim * level->octaves.dim;
