@@ -46,9 +46,36 @@ static bool choose_body(sb_suite *suite, sb_recipe recipe, int degree, sb_mesh_r
     return body->problem != NULL;
 }
 
+static bool apply_filter(sb_benchmark_list *list, const char *filter, sb_error *error) {
+    const bool negated = *filter == '-';
+    regex_t pattern;
+    const int code = regcomp(&pattern, filter + negated, REG_EXTENDED | REG_NOSUB);
+    if (code != 0) {
+        char why[128];
+        regerror(code, &pattern, why, sizeof why);
+        return SB_FAIL(error, "the filter '%s' is not a regular expression: %s", filter, why);
+    }
+    int kept = 0;
+    for (int i = 0; i < list->count; i++)
+        if ((regexec(&pattern, list->items[i].name, 0, NULL, 0) == 0) != negated)
+            list->items[kept++] = list->items[i];
+    regfree(&pattern);
+    list->count = kept;
+    return kept > 0 ||
+           SB_FAIL(error, "the filter '%s' matches no benchmark; strainbench bench --list names them", filter);
+}
+
+// A large cube takes a second to build, which a run that filters both of its solves out is spared.
+static bool wants_cubes(const char *filter, int degree) {
+    sb_benchmark solves[2] = {0};
+    snprintf(solves[0].name, sizeof solves[0].name, "solve/gmg/3d/p%d/unrefined", degree);
+    snprintf(solves[1].name, sizeof solves[1].name, "solve/gmg/3d/p%d/refined", degree);
+    return !filter || apply_filter(&(sb_benchmark_list){.count = 2, .items = solves}, filter, &(sb_error){{0}});
+}
+
 // Only a size that interleaves can hold the refined cube against the other.
 static bool choose_cubes(sb_suite *suite, sb_mesh_rule rule, sb_case *c, sb_error *error) {
-    if (!has_mesh(rule))
+    if (!has_mesh(rule) || !wants_cubes(suite->selection.filter, c->degree))
         return true;
     const double edge_cells =
         rule.fixed ? 6 << rule.refine : (cbrt(rule.dofs_per_core * suite->cores / 3) - 1) / c->degree;
@@ -204,25 +231,6 @@ static bool add_shipped_problem(sb_suite *suite, int dim, sb_error *error) {
     if (degree < 0 || !nearest)
         return true;
     return add_row(suite, recipe, nearest->degree == degree ? *nearest : row_like(nearest, degree), error);
-}
-
-static bool apply_filter(sb_benchmark_list *list, const char *filter, sb_error *error) {
-    const bool negated = *filter == '-';
-    regex_t pattern;
-    const int code = regcomp(&pattern, filter + negated, REG_EXTENDED | REG_NOSUB);
-    if (code != 0) {
-        char why[128];
-        regerror(code, &pattern, why, sizeof why);
-        return SB_FAIL(error, "the filter '%s' is not a regular expression: %s", filter, why);
-    }
-    int kept = 0;
-    for (int i = 0; i < list->count; i++)
-        if ((regexec(&pattern, list->items[i].name, 0, NULL, 0) == 0) != negated)
-            list->items[kept++] = list->items[i];
-    regfree(&pattern);
-    list->count = kept;
-    return kept > 0 ||
-           SB_FAIL(error, "the filter '%s' matches no benchmark; strainbench bench --list names them", filter);
 }
 
 // Kernels begin with their largest mesh, and solvers climb from their smallest.

@@ -93,7 +93,7 @@ test_rounds_of_launches_make_one_run() {
 }
 
 test_the_sizes_follow_the_node() {
-    for cores in 2 3 24 192; do strainbench bench --plan "$cores" --json "plan-$cores.json" >log; done
+    for cores in 2 3 24 192; do strainbench bench --plan "$cores" --filter=-refined --json "plan-$cores.json" >log; done
     contains log 'modelled'
     holds 'map(.cores as $n | .benchmarks[] | select(.name == "solve/gmg/3d/p2/large") | .dofs / $n) | length == 4 and max < 1.7 * min' plan-*.json
     holds '.benchmarks | all(.memory_bytes > 8 * .dofs)' plan-2.json
