@@ -76,7 +76,10 @@ sb_results *sb_report_side_run(sb_report *report, const char *group, const char 
 // The first screen's pictures. The roofline returns whether there was anything to show.
 bool sb_report_main_roofline(sb_report *report, int dim);
 void sb_report_shape(sb_report *report);
+
+// The two sections that follow the table of contents.
 void sb_report_answers(sb_report *report);
+void sb_report_main_results(sb_report *report);
 
 // In the order in which they appear.
 void sb_report_summary(sb_report *report);
