@@ -40,6 +40,7 @@ layer_of() { # FILE
     local folder=${1%/*}
     [[ $folder == kernels/* ]] && folder=kernels
     [[ $folder == solver/linear/* ]] && folder=solver/linear
+    [[ $folder == roofline/*/* ]] && folder=${folder%/*}
     layer=$folder
 }
 

@@ -1,7 +1,7 @@
 // The gate and the histories on seeded, synthetic timings.
-#include "roofline/regression/baseline.h"
 #include "roofline/regression/comparison.h"
-#include "roofline/regression/trend.h"
+#include "roofline/regression/history/baseline.h"
+#include "roofline/regression/history/trend.h"
 #include "tests/support.h"
 
 enum { BENCHMARKS = 30, TRIALS = 200 };

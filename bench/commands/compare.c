@@ -1,6 +1,6 @@
 #include "bench/commands/commands.h"
 #include "bench/commands/verdict.h"
-#include "roofline/regression/baseline.h"
+#include "roofline/regression/history/baseline.h"
 
 int sb_command_compare(int argc, char **argv, const sb_binding *binding, sb_error *error) {
     (void)binding;

@@ -1,4 +1,4 @@
-#include "roofline/regression/history.h"
+#include "roofline/regression/history/history.h"
 #include "base/world.h"
 #include "bench/commands/commands.h"
 #include "bench/commands/options.h"

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "roofline/regression/baseline.h"
 #include "roofline/regression/contexts.h"
+#include "roofline/regression/history/baseline.h"
 #include "roofline/regression/lost_cores.h"
 #include "roofline/regression/times.h"
 #include "roofline/regression/workload.h"

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "base/memory.h"
-#include "roofline/regression/baseline.h"
+#include "roofline/regression/history/baseline.h"
 #include "roofline/regression/scatter.h"
 
 static const double SIGNIFICANCE = 0.025; // for all benchmarks together, on both sides

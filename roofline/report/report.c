@@ -4,10 +4,10 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "roofline/regression/history.h"
+#include "roofline/regression/history/history.h"
 #include "roofline/report/data.h"
 #include "roofline/report/digest.h"
-#include "roofline/report/sweep.h"
+#include "roofline/report/sections/sweep.h"
 
 static void (*const sections[])(sb_report *) = {
     sb_report_summary,       sb_report_machines,   sb_report_findings, sb_report_plugins,  sb_report_limiters,

@@ -1,4 +1,4 @@
-#include "roofline/report/sweep.h"
+#include "roofline/report/sections/sweep.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "roofline/report/explained.h"
-#include "roofline/report/roofline.h"
+#include "roofline/report/sections/roofline.h"
 
 typedef enum { READ_WRITE, SUM_FACTORIZATION, QUADRATURE, WHOLE, STAGES } stage;
 

@@ -4,8 +4,8 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "roofline/regression/history.h"
-#include "roofline/regression/trend.h"
+#include "roofline/regression/history/history.h"
+#include "roofline/regression/history/trend.h"
 #include "roofline/regression/workload.h"
 #include "roofline/report/data.h"
 

@@ -1,5 +1,5 @@
 // What LIKWID and PAPI counted, beside the model.
-#include "roofline/report/counters.h"
+#include "roofline/report/sections/counters.h"
 
 #include <string.h>
 

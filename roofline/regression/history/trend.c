@@ -1,11 +1,11 @@
 // The series is first cut into constant levels, which turns a drift into stairs. Then each flight of stairs that one
 // ramp explains more cheaply becomes a drift. Costs are sums of squares, in units of the noise's variance.
-#include "roofline/regression/trend.h"
+#include "roofline/regression/history/trend.h"
 
 #include <math.h>
 
 #include "base/memory.h"
-#include "roofline/regression/levels.h"
+#include "roofline/regression/history/levels.h"
 #include "roofline/regression/statistics.h"
 
 static const double FALSE_ALARMS = 0.01;     // for a whole series

@@ -1,11 +1,11 @@
-#include "roofline/regression/baseline.h"
+#include "roofline/regression/history/baseline.h"
 
 #include <math.h>
 
 #include "base/file.h"
 #include "base/memory.h"
-#include "roofline/regression/history.h"
-#include "roofline/regression/trend.h"
+#include "roofline/regression/history/history.h"
+#include "roofline/regression/history/trend.h"
 #include "roofline/regression/workload.h"
 
 enum { MOST_RUNS = 100 }; // older ones say little of today's noise

@@ -1,4 +1,4 @@
-#include "roofline/regression/levels.h"
+#include "roofline/regression/history/levels.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "roofline/regression/history.h"
+#include "roofline/regression/history/history.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -3,7 +3,7 @@
 
 #include "base/memory.h"
 #include "roofline/report/merit.h"
-#include "roofline/report/roofline.h"
+#include "roofline/report/sections/roofline.h"
 #include "roofline/report/solve_work.h"
 
 // A phase of a level gets a row and a point of its own if it takes this share of the solve.

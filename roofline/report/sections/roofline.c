@@ -1,8 +1,8 @@
 // The rooflines of the products.
-#include "roofline/report/roofline.h"
+#include "roofline/report/sections/roofline.h"
 
-#include "roofline/report/counters.h"
 #include "roofline/report/merit.h"
+#include "roofline/report/sections/counters.h"
 
 sb_plot sb_roofline_begin(int dim, sb_plot plot) {
     plot.x_label = "arithmetic intensity in flop/byte (modelled)";
