@@ -116,6 +116,7 @@ bool has_solver(sb_solver solver) {
 }
 
 sb_solution solve(const sb_problem *problem, sb_settings settings, sb_observer observer) {
+    needs_degree(problem->degree);
     sb_solution solution;
     sb_error error;
     if (!sb_solve(sb_world(), problem, OWN_GRID(problem), &settings, &observer, &solution, &error))

@@ -71,7 +71,7 @@ sb_problem *shipped_problem(const char *name, int degree, int refine);
 // Whether this build's PETSc has what the solver needs, such as ML for amg-ml.
 bool has_solver(sb_solver solver);
 
-// Solves, and fails the test if the input is refused.
+// Solves. The test is skipped if the build lacks the degree, and fails if the input is refused.
 sb_solution solve(const sb_problem *problem, sb_settings settings, sb_observer observer);
 
 // Two neo-Hookean materials, and the face x0 fixed.
