@@ -12,8 +12,7 @@ enum { FEWEST_REPETITIONS = 3, FEWEST_DOFS_PER_CORE = 250000 };
 
 const char *const sb_merit_rules[] = {
     "The run is complete, and every benchmark but the AMG baselines has passed its correctness check.",
-    "It is of the shipped problems at the size merit, node or paper, with no filter, degree or refinement of the "
-    "user's.",
+    "It is of the shipped problems at the size merit, node or paper, with no filter, degree or refinement set.",
     "The solve is the large one, and DOFS_PER_CORE is not set below 250,000.",
     "Both figures rest on at least three repetitions.",
     "The operator's data does not fit into the caches.",
