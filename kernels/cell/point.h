@@ -44,7 +44,7 @@ void cell_state_load(const sb_cells *cells, sb_index first, cell_state *cell);
 
 // The geometry at point q, which is at xi with that quadrature weight, where du/dxi is `gradient`.
 enum {
-    JACOBIAN_FLOPS = DIM == 2 ? 8 : 24, // in 3D, what depends on z alone is hoisted
+    JACOBIAN_FLOPS = JACOBIAN_POINT_FLOPS + JACOBIAN_ROW_FLOPS, // nothing is hoisted from the loop over points
     INVERT_FLOPS = ADJUGATE_FLOPS + 1 + DIM2,
     MAP_FLOPS = JACOBIAN_FLOPS + 2 * INVERT_FLOPS + 1 + DIM2,
 };
