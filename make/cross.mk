@@ -16,7 +16,7 @@ QEMU_sve512 := qemu-aarch64 -cpu a64fx
 CROSS_SOURCES := $(ONCE) \
     $(wildcard tests/kernels/*.c base/error.c base/map.c base/memory.c base/subnormals.c base/text.c roofline/machine/microkernels.c \
         harness/process.c harness/trace/*.c \
-        solver/mesh/readers/number.c $(addprefix solver/problem/,energy.c expression.c formula.c keys.c material.c rest_state.c))
+        solver/mesh/readers/number.c solver/problem/keys.c solver/problem/material.c solver/problem/formulas/*.c)
 cross_flags = -std=gnu11 -fopenmp-simd $(OPT) $(ARCH_$(1)) -ffp-contract=fast -fno-math-errno -ffunction-sections \
     $(filter-out -Wno-pass-failed,$(WARNINGS)) $(if $(findstring clang,$(call cross_cc,$(1))),-Wno-pass-failed) -D_GNU_SOURCE -I.
 
