@@ -10,12 +10,12 @@ typedef struct {
     double back;
 } change;
 
-// The square of the distortion, along the cell's edges at its first vertex. A curved edge counts as its chord.
-static double of_cell(const sb_space *space, sb_index cell, change how) {
-    const int dim = space->dim;
+// The greater of `largest` and the square of the distortion along the cell's edges at its first vertex. A curved edge
+// counts as its chord. It is inlined for each dimension, so that the loop over the components unrolls.
+static inline __attribute__((always_inline)) double of_cell(const sb_space *space, const int dim, sb_index cell,
+                                                            change how, double largest) {
     const double *vertices = sb_space_vertices(space, cell);
     const sb_index *nodes = space->cells.nodes + sb_node_slot(space->cell_nodes, cell, 0);
-    double largest = 0;
     size_t stride = SB_GROUP;
     for (int axis = 0; axis < dim; axis++, stride *= space->basis.n)
         for (int i = 0; i < space->grid.degree; i++) {
@@ -42,10 +42,8 @@ static double distortion(const sb_space *space, change how) {
     double *of_thread = sb_alloc(space->n_parts, sizeof *of_thread);
     SB_EACH_THREAD (t, space->team) {
         double largest = 0;
-        for (sb_index cell = space->parts[t].cells.begin; cell < space->parts[t].cells.end; cell++) {
-            const double square = of_cell(space, cell, how);
-            largest = SB_MAX(largest, square);
-        }
+        for (sb_index cell = space->parts[t].cells.begin; cell < space->parts[t].cells.end; cell++)
+            largest = space->dim == 2 ? of_cell(space, 2, cell, how, largest) : of_cell(space, 3, cell, how, largest);
         of_thread[t] = largest;
     }
     double largest = 0;
