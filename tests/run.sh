@@ -53,7 +53,7 @@ unit_tests() {
         report_skip "$name" "${circumstance:-}${reason:-it gives no reason}"
     done < <(awk '$2 == "RUN" { name = $4; reason = "" }
                   sub(/^skipped: /, "") { reason = $0 }
-                  $2 == "SKIPPED" && $4 == name { print name, reason; name = "" }' "$log")
+                  $2 == "SKIPPED" && name != "" && $4 == name { print name, reason; name = "" }' "$log")
     if ((status == 0 && ok > 0)); then
         report ok "$label: $ok tests"
         yes ok | head -n $((ok - 1)) >>"$outcomes"

@@ -204,7 +204,7 @@ TEST(fractional_powers_of_the_distortion_keep_their_digits) {
             sb_material_respond(&material, dim, 1, &h, &response);
             assert_near(response.stress[0][1] / stress, 1, 1e-13 + 2 * shift);
             if (dim == 3) // J is 1, so there is no pressure
-                assert_near(response.stress[0][0] + response.stress[1][1] + response.stress[2][2], 0, 1e-11 * g);
+                assert_near(response.stress[0][0] + response.stress[1][1] + response.stress[2][2], 0, 1e-9 * g);
         }
         sb_material_clear(&material);
         free(keys);

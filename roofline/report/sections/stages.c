@@ -62,7 +62,7 @@ static void add_picked_stage(const sb_report *report, sb_plot *plot, int dim, st
         const sb_work work = sb_work_of(s.records[i]);
         sb_point point = sb_point_of_rate(work.flops / work.bytes, s.records[i], work.flops / 1e9);
         point.size = 0.45 + 0.11 * degree;
-        snprintf(point.note, sizeof point.note, "p%d %s", degree, s.variant);
+        snprintf(point.note, sizeof point.note, "p%d %.24s", degree, s.variant);
         sb_series_add(series, point);
     }
 }
