@@ -34,12 +34,12 @@ bool sb_check_memory(const sb_team *team, sb_footprint footprint, sb_error *erro
 
 bool sb_solve_check(const sb_team *team, const sb_problem *problem, const sb_grid *grid, const sb_settings *settings,
                     double extra, sb_error *error) {
-    if (!sb_check_index_range(grid, team->ranks, error) ||
-        !sb_linear_check(problem, grid, settings, team->ranks, error))
+    if (!sb_variant_check(settings->variant, problem, grid->degree, error) ||
+        !sb_check_index_range(grid, team->ranks, error))
         return false;
     sb_footprint footprint = sb_solve_footprint(problem, grid, settings);
     footprint.distributed += extra;
-    return sb_check_memory(team, footprint, error);
+    return sb_check_memory(team, footprint, error) && sb_linear_check(problem, grid, settings, team->ranks, error);
 }
 
 typedef struct {

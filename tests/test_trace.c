@@ -1,4 +1,5 @@
 // Counting instructions by stepping.
+#include "bench/suite/build_info.h"
 #include "harness/trace/trace.h"
 #include "kernels/simd/lanes.h"
 #include "roofline/machine/microkernels.h"
@@ -109,6 +110,8 @@ TEST(the_loops_for_the_rates_execute_what_they_claim) {
         {.unit = SB_UNIT_STORES, .kind = SB_COUNT_STORES, .part = 1},
     };
     needs_tracing();
+    if (strstr(sb_build.flags, "-fsanitize"))
+        skip_because("a sanitizer adds instructions of its own");
     for (int l = 0; l < SB_LENGTH(loops); l++) {
         unit_loop shorter = {.unit = loops[l].unit, .repeats = 8};
         unit_loop longer = {.unit = loops[l].unit, .repeats = 16};
