@@ -49,8 +49,8 @@ static void stability_to_json(const sb_solution *s, json_t *object) {
         json_array_append_new(instabilities, entry);
     }
     json_object_set_new(object, "instabilities", instabilities);
-    json_object_set_new(object, "stable",
-                        s->stability == SB_STABILITY_UNKNOWN ? json_null() : json_boolean(s->stability == SB_STABLE));
+    if (s->stability != SB_STABILITY_UNKNOWN)
+        json_object_set_new(object, "stable", json_boolean(s->stability == SB_STABLE));
     sb_json_set_number(object, "stability_iterations", s->stability_iterations);
 }
 
