@@ -32,9 +32,10 @@ static double *linear_field(const sb_space *space, const double m[3][3], const d
     const int dim = space->dim;
     double *positions = sb_space_positions(space);
     double *field = sb_vector_create(space, SB_DOUBLE);
-    for (sb_index i = 0; i < space->n_nodes * dim; i++)
-        for (int j = 0; j < dim; j++)
-            field[i] += m[i % dim][j] * (positions[i - i % dim + j] + (u ? u[i - i % dim + j] : 0));
+    for (sb_index at = 0; at < space->n_nodes * dim; at += dim)
+        for (int i = 0; i < SB_MIN(dim, 3); i++)
+            for (int j = 0; j < SB_MIN(dim, 3); j++)
+                field[at + i] += m[i][j] * (positions[at + j] + (u ? u[at + j] : 0));
     sb_free_aligned(positions);
     return field;
 }

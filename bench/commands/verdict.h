@@ -7,7 +7,7 @@
 typedef struct {
     const char *threshold, *count_threshold; // as typed
     const char *thresholds_file;
-    int format;            // of the standard output
+    int format; // of the standard output
     const char *files[SB_COMPARISON_FORMATS];
     sb_option rows[8]; // of their table
 } sb_verdict_options;

@@ -30,12 +30,12 @@ typedef struct {
     double spread_seconds;     // if positive, all benchmarks go on in rounds until their timed calls add up to this,
     int most_rounds;           // or there are this many rounds; `repetitions` is then the least number
     int baseline_repetitions;  // of the whole solves of every solver but gmg
-    int large_repetitions;     // of the large solves
     double climb_seconds;      // a linear solver goes on to the next mesh if a solve there takes at most this long,
     double contender_seconds;  // or this long, if it is matrix-free or the fastest AMG
     unsigned own_solvers;      // that are compared on a user's problem
     int own_degrees;           // its kernels run at these degrees from 1 up, and at its own
     double bandwidth_per_core; // that `auto` assumes, where its choice must be the same in every run; or 0
+    int large_repetitions;     // of the large solves
     bool follows_the_node;     // the meshes grow with the number of cores
     bool interleaves;          // the benchmarks of one mesh are timed round by round
 } sb_size_table;

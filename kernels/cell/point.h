@@ -9,10 +9,10 @@
 typedef struct {
     cell_shape shape;
     vec size;                  // a power of two near the geometric mean of its edges
-    const double *jacobians;   // of curved cells, from the batch's first on, in place of the shape
     vec moduli[SB_OWN_MODULI]; // mu and lambda
     batch_materials materials;
-    bool shear_only; // as in sb_cells
+    const double *jacobians; // of curved cells, from the batch's first on, in place of the shape
+    bool shear_only;         // as in sb_cells
 } cell_state;
 
 typedef struct {

@@ -158,10 +158,11 @@ static bool read_probe(const sb_keys *keys, sb_problem *problem) {
     if (!sb_keys_check(keys, (const char *[]){"point", NULL}) ||
         !sb_keys_vector(keys, "point", probe.point, NULL, &probe.components))
         return false;
-    if (probe.components == 0)
+    const sb_ini_entry *point = sb_keys_find(keys, "point");
+    if (!point)
         return SB_KEYS_FAIL(keys, keys->section->line, "a probe needs a point");
     probe.name = sb_format("%s", keys->section->name);
-    probe.line = sb_keys_find(keys, "point")->line;
+    probe.line = point->line;
     SB_APPEND(problem->probes, problem->n_probes, probe);
     return true;
 }
@@ -169,7 +170,7 @@ static bool read_probe(const sb_keys *keys, sb_problem *problem) {
 // `earlier` has the sections before this one, and gains this one.
 static bool check_unique(const sb_keys *keys, const sb_ini *ini, sb_name_index *earlier) {
     const sb_ini_section *section = keys->section;
-    for (int e = sb_name_index_find(earlier, section->name); e >= 0; e = earlier->entries[e].next) {
+    for (int e = sb_name_index_find(earlier, section->name); e >= 0 && earlier->entries; e = earlier->entries[e].next) {
         const sb_ini_section *other = &ini->sections[earlier->entries[e].item];
         if (!strcasecmp(other->kind, section->kind) && !strcmp(other->name, section->name))
             return SB_KEYS_FAIL(keys, section->line, "this section is given twice; first in line %d", other->line);

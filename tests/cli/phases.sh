@@ -75,7 +75,8 @@ test_the_picture_of_a_users_problem_has_a_limit() {
         'model = neo-hookean' 'shear_modulus = 1' 'poisson_ratio = 0.3' '[boundary left]' 'x = 0' 'displacement = 0, 0, 0' >large.ini
     timeout 60 strainbench bench --problem large.ini --size quick --out run >stdout 2>stderr &
     until [[ -s run/shape.json ]] || ! kill -0 $! 2>/dev/null; do sleep 0.05; done
-    kill $! && wait $! || true
+    kill $! || true
+    wait $! || true
     contains stderr 'the report gets no picture of large.ini: its solve would have more than 40000 DoFs'
     holds '.shapes == []' run/shape.json
 }

@@ -26,6 +26,7 @@
 
 #define REAL(function) ((__typeof__(function) *)dlsym(RTLD_NEXT, #function))
 
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): glibc has reserved names
 long syscall(long number, ...) {
     long a[6];
     va_list arguments;
@@ -57,6 +58,7 @@ static bool is_register_file(int file) {
     return fstat(file, &status) == 0 && status.st_nlink == 0 && (status.st_mode & 0777) == REGISTER_FILE;
 }
 
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): glibc has reserved names
 int open(const char *path, int flags, ...) {
     va_list arguments;
     va_start(arguments, flags);
@@ -69,11 +71,13 @@ int open(const char *path, int flags, ...) {
     return file;
 }
 
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): glibc has reserved names
 int access(const char *path, int mode) {
     return is_register_device(path) ? 0 : REAL(access)(path, mode);
 }
 
 // Nothing depends on what a register has been set to.
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): glibc has reserved names
 ssize_t pwrite(int file, const void *data, size_t bytes, off_t offset) {
     return is_register_file(file) ? (ssize_t)bytes : REAL(pwrite)(file, data, bytes, offset);
 }
@@ -89,6 +93,7 @@ static uint64_t register_value(off_t number) {
     return number % 2 && number > 0xc0010240 && number < 0xc0010248 ? nanoseconds / 64 : 0;
 }
 
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): glibc has reserved names
 ssize_t pread(int file, void *data, size_t bytes, off_t offset) {
     if (!is_register_file(file))
         return REAL(pread)(file, data, bytes, offset);

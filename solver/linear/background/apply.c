@@ -83,16 +83,20 @@ void sb_background_apply(const sb_background *level, void *src, void *dst, const
                                    .written = vector});
 }
 
+// Where xy, or yz, xz and xy, are in a block.
+static int off_diagonal_entry(int dim, int c) {
+    return dim == 2 ? 1 : c == 0 ? 5 : 3 - c;
+}
+
 void sb_background_diagonal(const sb_background *level, void *diagonal, void *off_diagonal) {
     const sb_space *space = level->placement->space;
     const int dim = space->dim;
-    const int off[2][3] = {{1, 1}, {5, 2, 1}}; // where xy, or yz, xz and xy, are in a block
     SB_EACH_THREAD (t, space->team)
         for (sb_index node = space->parts[t].owned.begin; node < space->parts[t].owned.end; node++) {
             const double *block = sb_background_block(level, level->exact.starts[node]);
             for (int c = 0; c < dim; c++) {
                 sb_real_set(level->precision, diagonal, (size_t)node * dim + c, block[c * dim + c]);
-                sb_real_set(level->precision, off_diagonal, (size_t)node * dim + c, block[off[dim - 2][c]]);
+                sb_real_set(level->precision, off_diagonal, (size_t)node * dim + c, block[off_diagonal_entry(dim, c)]);
             }
         }
 }

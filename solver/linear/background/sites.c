@@ -89,7 +89,7 @@ static node_sums sum_over_cells(const sb_space *space, const double *positions, 
 static void find_bounds(const sb_space *space, const double *positions, double low[3], double extent[3]) {
     double bounds[2][3] = {{-INFINITY, -INFINITY, -INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
     for (size_t node = 0; node < (size_t)space->n_owned; node++)
-        for (int a = 0; a < space->dim; a++) {
+        for (int a = 0; a < SB_MIN(space->dim, 3); a++) {
             bounds[0][a] = SB_MAX(bounds[0][a], -positions[node * space->dim + a]);
             bounds[1][a] = SB_MAX(bounds[1][a], positions[node * space->dim + a]);
         }
@@ -134,9 +134,12 @@ static sb_octaves plan_octaves(int dim, const double extent[3], const double box
 }
 
 sb_site *sb_sites_of_mesh(const sb_space *space, sb_octaves *octaves) {
-    const int dim = space->dim;
+    const int dim = SB_MIN(space->dim, 3);
     double *positions = sb_space_positions(space);
-    double mean_logs[3], low[3], extent[3], boxes[3];
+    double mean_logs[3] = {0};
+    double low[3] = {0};
+    double extent[3] = {0};
+    double boxes[3] = {0};
     const node_sums sums = sum_over_cells(space, positions, mean_logs);
     const double mean_log = (mean_logs[0] + mean_logs[1] + mean_logs[2]) / dim;
     find_bounds(space, positions, low, extent);
