@@ -26,6 +26,9 @@ static const double LEVEL_DRIFT = 0.007;
 static const double COARSE_DRIFT = 0.02;
 static const double DIAGONAL_DRIFT = 0.05;
 static const double AMG_DRIFT = 0.05;
+// Where rubber is strained most, old eigenvalues make the smoother diverge. CG then breaks down, and gets new ones at
+// once. GMRES would only slow down or stagnate, so it gets them beyond this drift.
+static const double GMRES_EIGENVALUE_DRIFT = 0.015;
 
 // A solve in float that takes longer is ill-conditioned, and loses too much when Newton starts it anew.
 enum { FLOAT_ITERATIONS = 120 };
@@ -88,7 +91,7 @@ bool sb_policy_prepare(sb_policy *policy) {
         return true;
     const bool reusable = linear->settings.reuse && policy->age != SB_UNUSABLE;
     const double drift = reusable ? sb_drift_measure(policy->drift, linear->u) : 0;
-    if (!reusable) {
+    if (!reusable || (linear->method == sb_gmres_solve && drift > GMRES_EIGENVALUE_DRIFT)) {
         update(policy, SB_UPDATE_EIGENVALUES);
     } else if (drift > drift_limit(linear)) {
         policy->diagonal_drift += drift;
