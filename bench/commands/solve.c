@@ -55,6 +55,17 @@ static bool write_json(const char *path, json_t *object, sb_error *error) {
     return sb_agree(ok, error);
 }
 
+// In a solve's JSON, what is not known is left out, so that scripts can take a null for a result that is no number.
+static void remove_nulls(json_t *object) {
+    const char *key;
+    json_t *value;
+    void *next;
+    json_object_foreach_safe(object, next, key, value) {
+        if (json_is_null(value))
+            json_object_del(object, key);
+    }
+}
+
 static int plan(const sb_problem *problem, const sb_grid *grid, const sb_solve_options *options, sb_error *error) {
     if (!sb_variant_check(options->solver.settings.variant, problem, grid->degree, error) ||
         !sb_check_index_range(grid, options->plan_ranks, error))
@@ -147,6 +158,7 @@ static int solve(const sb_problem *problem, const sb_grid *grid, const sb_solve_
         json_t *object = json_object();
         sb_solve_print(&summary);
         sb_describe_run(object, binding);
+        remove_nulls(json_object_get(object, "environment"));
         sb_solve_to_json(&summary, object);
         ok = write_json(options->json, object, error);
     }
