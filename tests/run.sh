@@ -46,7 +46,8 @@ report_skip() { # TEXT REASON
 unit_tests() {
     local label=$1 log=$scratch/$1.log name reason
     [[ $label =~ $only ]] || return 0
-    timeout "$seconds_allowed" "${@:2}" >"$log" 2>&1 </dev/null
+    # Every rank writes to the standard error, in no order. So the skips are read from rank 0's standard output alone.
+    timeout "$seconds_allowed" "${@:2}" >"$log" 2>"$log.errors" </dev/null
     local status=$? ok
     ok=$(grep -c '^\[       OK \]' "$log")
     while read -r name reason; do
@@ -58,7 +59,7 @@ unit_tests() {
         report ok "$label: $ok tests"
         yes ok | head -n $((ok - 1)) >>"$outcomes"
     else
-        report FAIL "$label" "$(grep -v '^\[ *\(OK\|RUN\|PASSED\|=*\) *\]' "$log")"
+        report FAIL "$label" "$(grep -hv '^\[ *\(OK\|RUN\|PASSED\|=*\) *\]' "$log" "$log.errors")"
     fi
 }
 
