@@ -35,22 +35,32 @@ typedef struct {
     double weights[2 * SB_MAX_DEGREE + 1][SB_MAX_N]; // [fine node][coarse node]
 } sb_embedding;
 
-// Consecutive patches of one shape.
+// A patch is a coarse cell with the fine nodes within it, and a node's place is its index there, with x running
+// fastest. Each fine node is listed in one patch only. Nodes are given by where they start in their vector.
+//
+// SB_GROUP patches of one shape form a group. Where all of them list the node at some place, those nodes form a row,
+// which SIMD moves at once. The other fine nodes are single.
 typedef struct {
-    sb_range patches;
-    uint8_t split[3]; // whether they are halved in each direction
-} sb_patch_run;
+    uint8_t split[3]; // whether the patches are halved in each direction
+    sb_range rows, singles;
+} sb_patch_group;
 
-// A patch is a coarse cell with the fine nodes within it. Each fine node is listed in one patch only. Nodes are given
-// by where they start in their vector.
+typedef sb_index sb_patch_row[SB_GROUP];
+
+typedef struct {
+    sb_index node;
+    sb_index slot; // place * SB_GROUP + the patch's index in its group
+} sb_single_node;
+
 typedef struct {
     int coarse_n;
-    sb_index n_runs;
-    sb_patch_run *runs;
-    sb_index *coarse_nodes; // [patch][node]
-    sb_index *starts;       // [patch + 1], into these two:
-    sb_index *fine_nodes;
-    uint16_t *places; // of those nodes among all fine nodes of their patch, with x running fastest
+    sb_index n_groups;
+    sb_patch_group *groups;
+    sb_patch_row *coarse_nodes; // [group][node]
+    sb_patch_row *row_nodes;
+    uint16_t *row_places;
+    sb_single_node *singles;
+    void *scratch[2]; // each holds the fine values of a group in double
 } sb_patches;
 
 typedef struct {
