@@ -14,6 +14,9 @@ enum { REVIEW = 25 };
 static const double UPDATE_DISTORTION = 0.55;
 static const double STEP_DISTORTION = 1;
 
+// A linear solve in float typically reduces the true residual to this share.
+static const double FLOAT_FORCING = 2e-4;
+
 static const sb_failure SUCCESS = {0};
 static const sb_failure TOO_FAR = {.cause = "the body turns or stretches too far at once", .blame = SB_BLAME_PATH};
 static const sb_failure NOT_CONVEX = {.cause = "the tangent is not positive definite on the way",
@@ -105,6 +108,14 @@ static double goal(const attempt *a) {
     return sb_step_goal(a->step, &a->newton->equilibrium, &a->now, a->newton->settings.residual_tolerance);
 }
 
+// A good predictor leaves a nearly linear problem, whose digits are best split evenly between two solves. What goes
+// beyond FLOAT_FORCING would be lost in round-off.
+static double loosest_forcing(const attempt *a) {
+    if (a->step->points < 3)
+        return 1e-2;
+    return fmin(1e-3, fmax(sqrt(goal(a) / a->now.residual), FLOAT_FORCING));
+}
+
 // The residual that the next linear solve should reach: Eisenstat and Walker's second forcing term. It never aims far
 // below the goal, and goes all the way if it would stop just short. A tangent by which the step will be judged gets
 // five digits, and so does a Newton iteration that has been slow on loose solves.
@@ -115,8 +126,7 @@ static double linear_tolerance(const attempt *a) {
         return settings->linear_tolerance * residual;
     if (a->iteration >= REVIEW || (a->iteration == 0 && a->step->points == 1 && a->step->careful))
         return fmax(1e-5 * residual, fmin(0.8 * goal(a), residual / 2));
-    // A good predictor leaves a nearly linear problem, whose digits are best split evenly between two solves.
-    const double loosest = a->step->points >= 3 ? 1e-3 : 1e-2;
+    const double loosest = loosest_forcing(a);
     const double forcing = a->previous > 0 ? fmin(loosest, 0.9 * pow(residual / a->previous, 2)) : loosest;
     const double tolerance = fmax(forcing, 1e-8) * residual;
     return tolerance < 10 * goal(a) ? fmin(0.8 * goal(a), residual / 2) : tolerance;

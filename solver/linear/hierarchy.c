@@ -14,7 +14,9 @@ static const double ELONGATION_LIMIT = 1.5;
 static const double LEAST_SHRINKAGE = 1.4;
 // The mean ratio of longest to shortest edge, above which the cells count as thin.
 static const double THIN = 1.8;
-// A level with at most these DoFs is factorized, whatever could follow it.
+// Coarsening goes on down to these DoFs, since all cores wait for the one that factorizes.
+static const double FEWEST_DOFS = 500;
+// A last level with at most these DoFs is factorized, whatever the finest level's size. It needs no background levels.
 static const double SMALL = 2000;
 // The most DoFs that gmg-paper factorizes, in 2D and 3D. Its alternative, a Chebyshev iteration, is slow.
 static const double PAPER_DIRECT_LIMIT[2] = {180000, 45000};
@@ -96,7 +98,7 @@ static bool is_last(const sb_grid *grid, int level, const sb_settings *settings)
         return grid->degree == 1;
     if (!settings->adaptive_coarsening)
         return !refined;
-    return (!refined && grid->degree == 1) || (level > 0 && grid->mesh->dim * sb_grid_nodes(grid) <= SMALL);
+    return (!refined && grid->degree == 1) || (level > 0 && sb_grid_dofs(grid) <= FEWEST_DOFS);
 }
 
 // The smoother must damp what the next grid cannot show. Waves along an edge that is s times the cell's shortest have
@@ -121,12 +123,14 @@ static double stretch(const sb_grid *grid, const sb_grid *next) {
     return sqrt(squares / mesh->n_cells);
 }
 
-// Nodes crowd towards the ends of a cell as its degree grows, and levels below the first large ones cost little. A
-// polynomial of degree k reaches down to about 1 / k^2 of the largest eigenvalue, so k must keep up with the stretch.
+// Nodes crowd towards the ends of a cell as its degree grows, and levels below the first large ones cost little. The
+// second level has more to damp if the next one halves the degree, and so coarsens every axis at once.
+// A polynomial of degree k reaches down to about 1 / k^2 of the largest eigenvalue, so k must keep up with the stretch.
 // `next` is NULL for a background level, whose boxes already allow for some of the stretch.
 static int smoother_degree(const sb_grid *grid, const sb_grid *next, int level) {
     const bool high_order = grid->degree > 2;
-    int least = high_order ? 3 : 2;
+    const bool halves_degree = next && next->degree < grid->degree;
+    int least = high_order || (level == 1 && halves_degree) ? 3 : 2;
     if (level > 1 || grid->degree > 4 || (high_order && grid->mesh->dim == 3))
         least = 4;
     const double needed = (high_order ? 1.7 : 1.4) * stretch(grid, next);
