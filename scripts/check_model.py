@@ -32,6 +32,8 @@ CASES = [(2, 2, 3, 2), (2, 4, 2, 1), (3, 2, 1, 0), (3, 4, 0, 0)]  # dimension, d
 # callgrind does not collect: thread 0 owns the shared nodes, and so does all the additions, but moves half of the bytes.
 PHASES = "residual|linearize|smoother|transfer|vcycle|setup|mixed"
 PHASE_CASES = [(2, 2, 4), (3, 2, 1)]  # dimension, degree and refinement
+# The halo's cases are finer, since reading the clock and counting the work take some 40 flops in each call.
+HALO_CASES = [(2, 2, 6), (3, 2, 2)]
 
 # A law with I2 has kernels of its own in two variants, which the shipped problems do not reach.
 I2_CASES = [(2, 1), (4, 0)]  # degree and refinement
@@ -163,6 +165,7 @@ def main(binary: str, wanted: str = "") -> int:
         jobs.append(Job(f"^(quadrature|tangent)/(invariant|coefficients)/3d/p{degree}(/float)?$", refine, with_i2=True))
     for dim, degree, refine in PHASE_CASES:
         jobs.append(Job(f"^({PHASES})/{dim}d/p{degree}$", refine))
+    for dim, degree, refine in HALO_CASES:
         jobs.append(Job(f"^halo/{dim}d/p{degree}$", refine, threads=2))
     print(f"{'modelled / counted by valgrind':44}{'flops':>7}{'bytes':>7}")
     failed = passed = 0

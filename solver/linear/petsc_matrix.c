@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "solver/space/vector.h"
+#include "solver/space/work.h"
 
 void sb_petsc_check(PetscErrorCode code, const char *call) {
     if (!code)
@@ -141,6 +142,9 @@ void sb_petsc_matrix_fill(const sb_matrix *matrix, Mat mat) {
     SB_PETSC(MatAssemblyEnd(mat, MAT_FINAL_ASSEMBLY));
     free(columns);
     sb_free_aligned(numbers);
+    const double entries = (double)(sb_csr_row(csr, space->n_nodes, 0) - sb_csr_row(csr, 0, 0)) * space->team->ranks;
+    sb_count_pass(space, (sb_pass){.read = entries * sizeof(double), // PETSc's values are zeroed, and then summed
+                                   .written = entries * (2 * sizeof(PetscScalar) + sizeof(PetscInt))});
 }
 
 Vec sb_petsc_view_create(const sb_space *space) {

@@ -29,4 +29,7 @@ void sb_numbering_discover(sb_numbering *numbering, const sb_grid *grid, sb_cell
 // Once the shared nodes are marked and the part has its ranges: orders cells and nodes, and fills in the part's blocks.
 void sb_numbering_order(sb_numbering *numbering, const sb_grid *grid, sb_part *part);
 
+// Its passes over arrays with one index for each node. Each of its two sorts reads five of them, and writes two.
+enum { SB_ORDER_READS = 13, SB_ORDER_WRITES = 8 };
+
 void sb_numbering_clear(sb_numbering *numbering);

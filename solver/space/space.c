@@ -7,6 +7,7 @@
 #include "kernels/reference.h"
 #include "solver/mesh/mapping.h"
 #include "solver/space/numbering.h"
+#include "solver/space/work.h"
 
 typedef struct {
     sb_space *space;
@@ -152,6 +153,20 @@ double sb_space_bytes(const sb_grid *grid) {
     return sb_grid_cells(grid) * (double)(per_cell + jacobians) + sb_grid_nodes(grid) * (sizeof(sb_count) + 1);
 }
 
+// The numbering's traffic, and that of filling in the space from it.
+static void count_creation(const sb_space *space) {
+    const double nodes = space->global_dofs / space->dim;
+    const double cells = space->global_cells;
+    const double records = nodes * sizeof(sb_numbering_node);
+    const double node_list = nodes * sizeof(sb_index);
+    sb_count_pass(space, (sb_pass){.read = cells * sizeof(sb_cell), // discovery
+                                   .written = cells * sizeof(sb_cell) + sb_index_bytes(space) + records});
+    sb_count_pass(space, (sb_pass){.read = 2 * sb_index_bytes(space) + 3 * records + SB_ORDER_READS * node_list,
+                                   .written = records + SB_ORDER_WRITES * node_list});
+    sb_count_pass(space, (sb_pass){.read = cells * sizeof(sb_cell) + sb_index_bytes(space) + 2 * records,
+                                   .written = sb_space_bytes(&space->grid) + node_list});
+}
+
 sb_space *sb_space_create(const sb_team *team, const sb_problem *problem, sb_grid grid, const sb_space *finer,
                           sb_profile *profile) {
     sb_space *space = sb_alloc(1, sizeof *space);
@@ -195,6 +210,7 @@ sb_space *sb_space_create(const sb_team *team, const sb_problem *problem, sb_gri
         sb_numbering_clear(&b.numberings[t]);
     }
     free(b.numberings);
+    count_creation(space);
     return space;
 }
 
