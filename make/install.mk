@@ -15,7 +15,8 @@ install: all $(B)/strainbench.pc
 	install -D -m 644 -t "$(ROOT)/share/doc/strainbench/examples" examples/*.c
 	install -D -m 644 docs/strainbench.1 "$(ROOT)/share/man/man1/strainbench.1"
 	install -D -m 644 -t "$(ROOT)/share/strainbench/problems" bench/problems/*.ini
-	install -D -m 644 -t "$(ROOT)/share/doc/strainbench" README.md LICENSE CITATION.cff
+	install -D -m 644 -t "$(ROOT)/share/doc/strainbench" README.md CONTRIBUTING.md LICENSE CITATION.cff
+	install -D -m 644 -t "$(ROOT)/share/doc/strainbench/results/reference" results/reference/*.svg
 	install -D -m 644 -t "$(ROOT)/share/doc/strainbench/docs" docs/*.md
 
 uninstall:

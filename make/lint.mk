@@ -23,11 +23,16 @@ lint-tools:
 lint-format:
 	@clang-format --dry-run --Werror $(CODE)
 
+# ReFrame and Spack need not be installed, so the names that they give these files are unknown.
+PACKAGING := packaging/reframe_test.py packaging/spack/packages/strainbench/package.py
+
 lint-scripts:
 	@scripts/check_layers.sh
 	@! grep -n MPI_STATUSES_IGNORE $(CODE) || { echo "gcc takes MPICH's MPI_STATUSES_IGNORE for an array that is too short" >&2; exit 1; }
 	@shellcheck --external-sources $(SCRIPTS)
 	@mypy --strict --no-error-summary --cache-dir build/mypy scripts/*.py
+	@mypy --ignore-missing-imports --disable-error-code name-defined --disallow-untyped-defs --no-error-summary \
+	    --cache-dir build/mypy $(PACKAGING)
 
 tidy/%:
 	@output=$$(clang-tidy --quiet $* -- $(if $(filter %.c,$*),-std=gnu11,-std=c++17 $(DEAL_II_FLAGS)) $(TIDY_FLAGS) $(TIDY_KERNEL) 2>&1) || \

@@ -3,6 +3,7 @@
 #     reframe -c packaging/reframe_test.py -r --performance-report [-S num_tasks=128 -S num_cpus_per_task=1]
 import json
 import pathlib
+from typing import Any
 
 import reframe as rfm
 import reframe.utility.sanity as sn
@@ -20,29 +21,29 @@ class strainbench_merit(rfm.RunOnlyRegressionTest):
     exclusive_access = True
     time_limit = "15m"
     # Add your own nodes' figures, as in "cluster:cpu": {"operator": (1900, -0.05, None, "MDoF/s")}.
-    reference = {}
+    reference = {}  # type: dict[str, Any]
 
     @run_before("run")
-    def add_threads_and_report(self):
+    def add_threads_and_report(self) -> None:
         if self.num_cpus_per_task:
             self.env_vars["OMP_NUM_THREADS"] = self.num_cpus_per_task
         self.postrun_cmds = [f"{self.executable} report run"]
         self.keep_files = ["run"]
 
-    def summary(self):
+    def summary(self) -> Any:
         return json.loads((pathlib.Path(self.stagedir) / "run" / "summary.json").read_text())
 
-    def figure(self, name):
+    def figure(self, name: str) -> float:
         return next(f["value"] for f in self.summary()["figures"] if f["name"] == name) / 1e6
 
     @sanity_function
-    def run_is_valid(self):
+    def run_is_valid(self) -> Any:
         return sn.assert_found(r"^The run is VALID", self.stdout)
 
     @performance_function("MDoF/s")
-    def operator(self):
+    def operator(self) -> float:
         return self.figure("operator")
 
     @performance_function("MDoF/s")
-    def solve(self):
+    def solve(self) -> float:
         return self.figure("solve")

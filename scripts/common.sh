@@ -40,6 +40,11 @@ build_copy "$strainbench" all || exit 2
     [[ ${RESUME:-no} =~ ^(no|0)$ ]] || resume=(--resume) resuming=true
 }
 
+# Reads benchmarks' names, and prints their degrees, as DEGREES takes them.
+degrees_named() {
+    grep -oE '/[23]d/p[1-8]' | cut -c 6 | sort -u | xargs
+}
+
 # ranks_to_fill THREADS: prints how many ranks of that many threads the nodes hold.
 ranks_to_fill() {
     local n ranks=0
@@ -89,6 +94,16 @@ set_aside() {
 status=0
 go_on() {
     "$@" || status=$(($? == 1 && status < 2 ? 1 : 2))
+}
+
+# add_row FOLDER RANKS THREADS OPTION...: runs one row of a table. If the row's earlier results cannot be resumed, as
+# after a change of compiler, the script ends: the remaining rows would put two builds into one table.
+add_row() {
+    local was_begun=false ended=0
+    if $resuming && [[ -f $1/benchmarks.json ]]; then was_begun=true; fi
+    launch "$2" "$3" "$strainbench" bench "${@:4}" "${label[@]}" "${resume[@]}" --out "$1" || ended=$?
+    if $was_begun && ((ended > 1)); then exit 2; fi
+    ((ended == 0)) || status=$((ended == 1 && status < 2 ? 1 : 2))
 }
 
 # Writes the report of `out`, and ends the script with that status.

@@ -87,7 +87,8 @@ choose_launcher() {
     for name in $(compgen -e); do
         case $name in
         OMP_NUM_THREADS) ;;
-        OMP_* | GOMP_* | KMP_* | OPENBLAS_* | MALLOC_* | GLIBC_TUNABLES | LIKWID_* | PATH | LD_LIBRARY_PATH) launcher+=("$name=${!name}") ;;
+        OMP_* | GOMP_* | KMP_* | OPENBLAS_* | *_NUM_THREADS | MALLOC_* | GLIBC_TUNABLES | HUGETLB_* | PETSC_OPTIONS | UCX_* | FI_* | \
+            LIKWID_* | PATH | LD_LIBRARY_PATH | LD_PRELOAD) launcher+=("$name=${!name}") ;;
         esac
     done
     launcher+=(OMP_NUM_THREADS="$2" STRAINBENCH_RANKS="$1" STRAINBENCH_LAUNCHER="$launcher_words")

@@ -49,7 +49,7 @@ choose_counted_build() {
         ;;
     aarch64) simd=neon ;;
     esac
-    degrees=$(grep -oE '/[23]d/p[1-8]' <<<"$benchmarks" | cut -c 6 | sort -u | xargs)
+    degrees=$(degrees_named <<<"$benchmarks")
     counted=(B=build/counted SIMD="$simd" CFLAGS="$flags" DEGREES="$degrees")
 }
 

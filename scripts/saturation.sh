@@ -21,8 +21,7 @@ measure_saturation() {
         echo "Saturation: $threads of the $domain cores of a NUMA domain"
         # Fewer than four cores get the mesh of four. A smaller mesh could fit into the L3 cache of the whole domain.
         # All runs take the variant that suits a full node, so that they can be held against each other.
-        go_on launch 1 "$threads" "$strainbench" bench --size merit --filter '^tangent/' --benchmark_repetitions 5 --bandwidth-per-core 4 \
-            --dofs-per-core "${DOFS_PER_CORE:-$((threads < 4 ? 4 * per_core / threads : per_core))}" \
-            "${label[@]}" "${resume[@]}" --out "$out/saturation/$threads" >/dev/null
+        add_row "$out/saturation/$threads" 1 "$threads" --size merit --filter '^tangent/' --benchmark_repetitions 5 --bandwidth-per-core 4 \
+            --dofs-per-core "${DOFS_PER_CORE:-$((threads < 4 ? 4 * per_core / threads : per_core))}" >/dev/null
     done
 }

@@ -30,6 +30,7 @@ node | merit) refine=${REFINE:-2} ;;
 paper) refine=${REFINE:-3} ;;
 *) fail "unknown SIZE=$SIZE; there are: quick, node, paper, merit" ;;
 esac
+[[ ${SIZE:-} != merit || -z ${PROBLEM:-} ]] || fail "the figures of merit have problems of their own: leave out SIZE=merit or PROBLEM"
 selection=(--degree 2 --problem "${PROBLEM:-holes-3d}" --filter '^(tangent/tensor4|solve/gmg)/.d/p2$')
 [[ $("$strainbench" bench "${selection[@]}" --refine "$refine" --list) =~ /([23])d/ ]] || exit 2
 growth=$((1 << BASH_REMATCH[1]))
@@ -52,8 +53,7 @@ weak_mesh() {
 }
 
 scaling_run() { # KIND OPTIONS...
-    go_on launch "$ranks" "$threads" "$strainbench" bench "${@:2}" "${label[@]}" "${resume[@]}" \
-        --out "$out/scaling/$1-${ranks}x$threads"
+    add_row "$out/scaling/$1-${ranks}x$threads" "$ranks" "$threads" "${@:2}"
 }
 
 strong_and_weak() {

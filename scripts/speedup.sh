@@ -31,10 +31,11 @@ speedup_round() {
 # The rows are interleaved, so that a slow spell of the machine falls on all of them. For the same reason an
 # interrupted table starts afresh.
 speedup_table() {
-    local scalar=$scratch/bin/strainbench-scalar rounds=3 round table
+    local scalar=$scratch/bin/strainbench-scalar rounds=3 round table degrees
     set_aside speedup
     table=speedup-$(date +%s)-$$
-    build_copy "$scalar" binary SIMD=scalar KERNELS=tensor4 >/dev/null || scalar=false
+    degrees=$("$strainbench" bench --size speedup "${problem[@]}" --list | degrees_named)
+    build_copy "$scalar" binary SIMD=scalar KERNELS=tensor4 DEGREES="$degrees" >/dev/null || scalar=false
     for ((round = 1; round <= rounds; round++)); do
         echo "Speedup table: round $round of $rounds"
         speedup_round

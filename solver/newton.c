@@ -48,8 +48,8 @@ static const sb_failure CAPPED = {
 };
 
 // Its two vectors, and the loads.
-double sb_newton_bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings) {
-    return 3 * sb_vector_bytes(problem, grid, SB_DOUBLE) + sb_linear_bytes(problem, grid, settings);
+double sb_newton_bytes(const sb_problem *problem, const sb_grid *grid) {
+    return 3 * sb_vector_bytes(problem, grid, SB_DOUBLE);
 }
 
 sb_newton *sb_newton_create(const sb_space *space, const sb_settings *settings, sb_newton_observer observer) {

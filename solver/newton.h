@@ -32,7 +32,7 @@ typedef struct {
 } sb_newton;
 
 // Over all ranks.
-double sb_newton_bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings);
+double sb_newton_bytes(const sb_problem *problem, const sb_grid *grid);
 
 sb_newton *sb_newton_create(const sb_space *space, const sb_settings *settings, sb_newton_observer observer);
 void sb_newton_destroy(sb_newton *newton);

@@ -9,10 +9,10 @@
 
 sb_footprint sb_solve_footprint(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings) {
     const double libraries = 60e6;
-    return (sb_footprint){
-        .distributed = sb_space_bytes(grid) + sb_stepper_bytes(problem, grid, settings),
-        .replicated = libraries,
-    };
+    sb_footprint footprint = sb_linear_footprint(problem, grid, settings);
+    footprint.distributed += sb_space_bytes(grid) + sb_stepper_bytes(problem, grid, settings);
+    footprint.replicated += libraries;
+    return footprint;
 }
 
 bool sb_check_index_range(const sb_grid *grid, int ranks, sb_error *error) {
@@ -29,7 +29,8 @@ bool sb_check_index_range(const sb_grid *grid, int ranks, sb_error *error) {
 }
 
 bool sb_check_memory(const sb_team *team, sb_footprint footprint, sb_error *error) {
-    return sb_team_has_room(team, footprint.distributed / team->ranks + footprint.replicated, error);
+    const double own = footprint.replicated + (team->rank == 0 ? footprint.on_first_rank : 0);
+    return sb_team_has_room(team, footprint.distributed / team->ranks + own, error);
 }
 
 bool sb_solve_check(const sb_team *team, const sb_problem *problem, const sb_grid *grid, const sb_settings *settings,
@@ -121,7 +122,8 @@ sb_plan sb_plan_partition(const sb_problem *problem, const sb_grid *grid, const 
         include(&plan.dofs, all[rank].owned * grid->mesh->dim, rank, ranks);
         include(&plan.ghost_dofs, all[rank].ghosts * grid->mesh->dim, rank, ranks);
         include(&plan.neighbours, all[rank].n_sources + served[rank], rank, ranks);
-        include(&plan.bytes, share * footprint.distributed + footprint.replicated + mesh_share, rank, ranks);
+        const double own = footprint.replicated + (rank == 0 ? footprint.on_first_rank : 0);
+        include(&plan.bytes, share * footprint.distributed + own + mesh_share, rank, ranks);
         free(all[rank].sources);
     }
     free(all);

@@ -2,14 +2,10 @@
 #pragma once
 
 #include "base/team.h"
+#include "solver/linear/footprint.h"
 #include "solver/linear/settings.h"
 #include "solver/operator/matrix.h"
 #include "solver/operator/tangent.h"
-
-typedef struct {
-    double distributed; // bytes that the ranks share out
-    double replicated;  // bytes that each needs for the libraries
-} sb_footprint;
 
 // Without the problem's coarse mesh, which is in memory already.
 sb_footprint sb_solve_footprint(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings);

@@ -22,7 +22,8 @@ typedef struct {
 // u = the last equilibrium.
 void sb_predictor_recall(const sb_predictor *predictor, double *u);
 
-// The number of equilibria that have earned a say at that load. With one there is no prediction.
+// How many equilibria the prediction at that load can use: as many as keep the polynomial's terms shrinking. With one
+// there is no prediction.
 int sb_predictor_points(const sb_predictor *predictor, double load);
 
 // A vector with the change that so many points predict, from the last equilibrium to that load. It takes the place of

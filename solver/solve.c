@@ -14,10 +14,10 @@ typedef struct {
     sb_solution *solution;
 } run;
 
-static void relay_attempt(void *context, double load, const char *last_failure) {
+static bool relay_attempt(void *context, double load, const char *last_failure) {
     const run *r = context;
-    if (r->observer->attempt)
-        r->observer->attempt(r->observer->context, r->solution->steps + 1, load, last_failure);
+    return !r->observer->attempt ||
+           r->observer->attempt(r->observer->context, r->solution->steps + 1, load, last_failure);
 }
 
 static bool publish(const run *r, sb_error *error) {
@@ -71,16 +71,14 @@ static void collect(sb_stepper *stepper, const sb_location *locations, sb_soluti
     solution->exact_levels = work->exact_levels;
     solution->escalation = work->escalation;
     solution->factorizations = work->factorizations;
-    solution->variant = sb_variant_resolve(newton->settings.variant, problem, space->grid.degree);
-    const sb_preconditioner *m = newton->policy->linear->iterative;
-    solution->n_levels = m->describe(m, solution->levels, &solution->coarse_solver);
+    const sb_linear *linear = newton->policy->linear;
+    solution->variant = sb_variant_resolve(linear->settings.variant, problem, space->grid.degree);
+    solution->n_levels = linear->iterative->describe(linear->iterative, solution->levels, &solution->coarse_solver);
 }
 
 bool sb_solve(const sb_team *team, const sb_problem *problem, const sb_grid *grid, const sb_settings *settings,
               const sb_observer *observer, sb_solution *solution, sb_error *error) {
     *solution = (sb_solution){0};
-    if (!sb_linear_check(problem, grid, settings, team->ranks, error))
-        return false;
     sb_profile profile = {.announce = observer->phase};
     sb_profile_enter(&profile, SB_PHASE_SETUP, 0);
     sb_space *space = sb_space_create(team, problem, *grid, NULL, &profile);

@@ -5,7 +5,7 @@
 
 // Each may be NULL.
 typedef struct {
-    void (*attempt)(void *context, int step, double load, const char *last_failure);
+    bool (*attempt)(void *context, int step, double load, const char *last_failure); // as in sb_stepper_observer
     void (*iteration)(void *context, const sb_newton_progress *progress);
     void (*escalation)(void *context, const char *reason); // as in sb_newton_observer
     // After each of the problem's load steps, and after a part of one if that is where the solve ends. Returning false
@@ -41,7 +41,8 @@ typedef struct {
     sb_tally work[SB_MAX_LEVELS][SB_PHASE_COUNT];  // their sum
 } sb_solution;
 
-// False if the input is unusable or the observer failed. A solve that does not converge is not an error.
+// The grid and the settings must have passed sb_solve_check. False if a probe lies outside the body, or the observer's
+// `step` failed. A solve that does not converge is not an error.
 bool sb_solve(const sb_team *team, const sb_problem *problem, const sb_grid *grid, const sb_settings *settings,
               const sb_observer *observer, sb_solution *solution, sb_error *error);
 void sb_solution_clear(sb_solution *solution);

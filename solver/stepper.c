@@ -25,7 +25,7 @@ static const char EXACT_REMEDY[] = "Take more load steps, or --newton inexact, w
 // Exact Newton has the last equilibrium alone, and a vector for the next.
 double sb_stepper_bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings) {
     const int states = settings->exact_newton ? 2 : SB_MIN(sb_load_steps(problem, settings) + 2, SB_PATH_MEMORY);
-    return (1 + states) * sb_vector_bytes(problem, grid, SB_DOUBLE) + sb_newton_bytes(problem, grid, settings);
+    return (1 + states) * sb_vector_bytes(problem, grid, SB_DOUBLE) + sb_newton_bytes(problem, grid);
 }
 
 sb_stepper *sb_stepper_create(const sb_space *space, const sb_settings *settings, sb_stepper_observer observer) {
@@ -107,8 +107,8 @@ static sb_failure take_step(sb_stepper *s, sb_step *step) {
     return failure;
 }
 
-// From rest, the target gives the scale. Forced steps in a row grow, so that a path which is rough everywhere has an
-// end.
+// A share of the present load, or near zero load a share of the target. Forced steps in a row grow, so that a path
+// which is rough everywhere has an end.
 static double shortest_step(const sb_stepper *s, double target) {
     return ldexp(SHORTEST * fmax(fabs(s->load), SHORTEST * fabs(target)), SB_MAX(s->forced_steps - 2, 0));
 }
@@ -137,8 +137,8 @@ static sb_failure go_to(sb_stepper *s, double target) {
             !settings->exact_newton && !s->unstable && length > fmax(SHORTEST_IMPATIENT * increment, 2 * shortest);
         if (step.forced)
             step.points = 1;
-        if (s->observer.attempt)
-            s->observer.attempt(s->observer.context, load, failure.cause);
+        if (s->observer.attempt && !s->observer.attempt(s->observer.context, load, failure.cause))
+            return (sb_failure){.cause = "it was called off", .remedy = ""};
         failure = take_step(s, &step);
         if (step.stalled && step.forced && sb_policy_remedy(policy, SB_STALLED_NEWTON, policy->work.iterations))
             continue;

@@ -16,8 +16,9 @@ typedef struct {
 
 // Each may be NULL.
 typedef struct {
-    // Before each load that is tried, with the cause for which the last one failed, or NULL.
-    void (*attempt)(void *context, double load, const char *last_failure);
+    // Before each load that is tried, with the cause for which the last one failed, or NULL. Returning false on all
+    // ranks makes the advance fail.
+    bool (*attempt)(void *context, double load, const char *last_failure);
     void *context;
     sb_newton_observer newton;
 } sb_stepper_observer;
@@ -43,7 +44,7 @@ static inline int sb_load_steps(const sb_problem *problem, const sb_settings *se
     return settings->steps > 0 ? settings->steps : problem->steps;
 }
 
-// Over all ranks, without the space.
+// Over all ranks, without the space and the linear solver.
 double sb_stepper_bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings);
 
 // In the undeformed state. The settings must have passed sb_linear_check.

@@ -1,6 +1,7 @@
 #include "tests/support.h"
 
 #include <stdio.h>
+#include <unistd.h>
 
 #include "bench/problems/problems.h"
 #include "kernels/dispatch.h"
@@ -117,9 +118,10 @@ bool has_solver(sb_solver solver) {
 
 sb_solution solve(const sb_problem *problem, sb_settings settings, sb_observer observer) {
     needs_degree(problem->degree);
-    sb_solution solution;
+    sb_solution solution = {0};
     sb_error error;
-    if (!sb_solve(sb_world(), problem, OWN_GRID(problem), &settings, &observer, &solution, &error))
+    if (!sb_linear_check(problem, OWN_GRID(problem), &settings, sb_ranks(), &error) ||
+        !sb_solve(sb_world(), problem, OWN_GRID(problem), &settings, &observer, &solution, &error))
         fail_msg("%s", error.message);
     return solution;
 }
@@ -129,4 +131,17 @@ const char *two_materials(int dim) {
     "[material a]\nshear_modulus = 1\npoisson_ratio = 0.3\n[material b]\nshear_modulus = 7\npoisson_ratio = 0.1\n"
     return dim == 2 ? MATERIALS "[boundary x0]\ndisplacement = 0, 0\n"
                     : MATERIALS "[boundary x0]\ndisplacement = 0, 0, 0\n";
+}
+
+struct rlimit leave_address_space(double bytes) {
+    FILE *file = fopen("/proc/self/statm", "r");
+    assert_non_null(file);
+    char line[100];
+    assert_non_null(fgets(line, sizeof line, file));
+    fclose(file);
+    const double taken = strtod(line, NULL) * (double)sysconf(_SC_PAGESIZE);
+    struct rlimit before;
+    getrlimit(RLIMIT_AS, &before);
+    setrlimit(RLIMIT_AS, &(struct rlimit){.rlim_cur = (rlim_t)(taken + bytes), .rlim_max = before.rlim_max});
+    return before;
 }

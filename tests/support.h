@@ -1,6 +1,8 @@
 // What the unit tests share. Each tests/test_NAME.c defines a group, test_NAME.
 #pragma once
 
+#include <sys/resource.h>
+
 // clang-format off
 #include <setjmp.h>
 #include <stdarg.h>
@@ -76,3 +78,6 @@ sb_solution solve(const sb_problem *problem, sb_settings settings, sb_observer o
 
 // Two neo-Hookean materials, and the face x0 fixed.
 const char *two_materials(int dim);
+
+// Sets `ulimit -v` to that many bytes more than the process has, and returns the limit to restore.
+struct rlimit leave_address_space(double bytes);

@@ -220,7 +220,7 @@ static bool admits(const sb_schedule *schedule, const char *name) {
     return sb_schedule_admits(schedule, index_of(schedule->suite, name), &(sb_error){{0}});
 }
 
-TEST(the_fastest_amg_climbs_on_where_the_others_stop) {
+TEST(the_fastest_amg_goes_on_where_the_others_stop) {
     sb_suite suite = suite_of((sb_selection){.degree = 2, .refine = -1, .cores = 2, .filter = "^linear_solve/.*/3d/"});
     sb_schedule schedule = sb_schedule_create(&suite, 0, 0.01);
     set_measured(&schedule, "linear_solve/gmg/3d/p2/r0", 100);
@@ -233,7 +233,7 @@ TEST(the_fastest_amg_climbs_on_where_the_others_stop) {
     assert_false(admits(&schedule, "linear_solve/amg-gamg/3d/p2/r1"));
     assert_false(admits(&schedule, "linear_solve/amg-gamg/3d/p2/r2"));
     assert_false(admits(&schedule, "linear_solve/amg-hypre/3d/p2/r1"));
-    assert_false(admits(&schedule, "linear_solve/gmg/3d/p2/r1")); // even a contender has a budget
+    assert_false(admits(&schedule, "linear_solve/gmg/3d/p2/r1")); // even a candidate has a budget
     sb_schedule_clear(&schedule);
     sb_suite_clear(&suite);
 }
@@ -316,7 +316,7 @@ int test_benchmarks(void) {
         cmocka_unit_test(a_failed_check_leaves_an_error_and_no_time),
         cmocka_unit_test(a_linear_solve_is_held_against_the_plain_residual),
         cmocka_unit_test(contestants_are_timed_round_by_round),
-        cmocka_unit_test(the_fastest_amg_climbs_on_where_the_others_stop),
+        cmocka_unit_test(the_fastest_amg_goes_on_where_the_others_stop),
         cmocka_unit_test(the_time_left_follows_the_pace_that_it_sees),
         cmocka_unit_test(a_body_keeps_its_dofs_per_core_on_any_node),
         cmocka_unit_test(a_solution_must_have_the_prescribed_displacements),

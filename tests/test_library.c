@@ -271,6 +271,24 @@ TEST(the_vcycle_contracts_the_error) {
     }
 }
 
+TEST(a_tangent_or_a_vcycle_that_does_not_fit_is_refused) {
+    needs_degree(2);
+    strainbench_solver *solver = make_solver(PULLED "[discretization]\ndegree = 2\n", "refine", "6");
+    double *x = new_vector(solver);
+    double *y = new_vector(solver);
+    assert_ok(strainbench_linearize(solver, 0, x));
+    const struct rlimit before = leave_address_space(2e6);
+    const strainbench_status tangent = strainbench_apply_tangent(solver, x, y);
+    const strainbench_status vcycle = strainbench_apply_vcycle(solver, x, y);
+    setrlimit(RLIMIT_AS, &before);
+    assert_refused(tangent, "ulimit -v");
+    assert_refused(vcycle, "ulimit -v");
+    assert_ok(strainbench_apply_tangent(solver, x, y));
+    free(x);
+    free(y);
+    strainbench_solver_destroy(solver);
+}
+
 int test_library(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_solver_goes_to_any_load_and_on_from_there),
@@ -280,6 +298,7 @@ int test_library(void) {
         cmocka_unit_test(the_change_to_the_direct_solver_can_be_seen_and_forbidden),
         cmocka_unit_test(the_tangent_is_the_derivative_of_the_residual),
         cmocka_unit_test(the_vcycle_contracts_the_error),
+        cmocka_unit_test(a_tangent_or_a_vcycle_that_does_not_fit_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

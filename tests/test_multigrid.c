@@ -155,7 +155,18 @@ TEST(the_benchmark_is_planned_within_320_bytes_a_dof) {
     sb_settings settings = sb_settings_default(SB_SOLVER_GMG);
     settings.variant = SB_VARIANT_tensor2; // the largest that auto may take for this law
     const sb_footprint footprint = sb_solve_footprint(problem, OWN_GRID(problem), &settings);
-    assert_below((footprint.distributed + footprint.replicated) / (3 * sb_grid_nodes(&grid)), 320);
+    assert_below(sb_footprint_total(footprint, 1) / (3 * sb_grid_nodes(&grid)), 320);
+    sb_problem_destroy(problem);
+}
+
+TEST(the_coarsest_factor_is_planned_on_the_first_rank) {
+    sb_problem *problem = shipped_problem("holes-3d", 2, 1);
+    sb_settings settings = sb_settings_default(SB_SOLVER_GMG);
+    settings.adaptive_coarsening = false;
+    settings.coarse_solver = SB_COARSE_DIRECT;
+    const sb_grid last = sb_problem_grid_at(problem, 2, 0);
+    const sb_plan plan = sb_plan_partition(problem, OWN_GRID(problem), &settings, 64);
+    assert_true(plan.bytes.high - plan.bytes.low > sb_matrix_bytes(&last) + sb_matrix_entries(&last) * sizeof(double));
     sb_problem_destroy(problem);
 }
 
@@ -169,6 +180,7 @@ int test_multigrid(void) {
         cmocka_unit_test(small_levels_run_on_fewer_ranks),
         cmocka_unit_test(a_redistribution_keeps_each_value_at_its_node),
         cmocka_unit_test(the_benchmark_is_planned_within_320_bytes_a_dof),
+        cmocka_unit_test(the_coarsest_factor_is_planned_on_the_first_rank),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,8 +1,4 @@
 // Each row of the linear solver's policy, and the limits that it keeps.
-#include <stdio.h>
-#include <sys/resource.h>
-#include <unistd.h>
-
 #include "solver/operator/forces.h"
 #include "solver/space/vector.h"
 #include "tests/support.h"
@@ -128,20 +124,9 @@ TEST(exact_newton_solves_an_indefinite_tangent_directly_or_says_that_it_may_not)
     }
 }
 
-static double address_space(void) {
-    FILE *file = fopen("/proc/self/statm", "r");
-    assert_non_null(file);
-    char line[100];
-    assert_non_null(fgets(line, sizeof line, file));
-    fclose(file);
-    return strtod(line, NULL) * (double)sysconf(_SC_PAGESIZE);
-}
-
 TEST(a_factorization_that_passes_ulimit_is_not_made) {
     linear_system s = system_of(shipped_problem("holes-3d", 2, 1), in_double(true), 0);
-    struct rlimit before;
-    getrlimit(RLIMIT_AS, &before);
-    setrlimit(RLIMIT_AS, &(struct rlimit){.rlim_cur = (rlim_t)(address_space() + 100e6), .rlim_max = before.rlim_max});
+    const struct rlimit before = leave_address_space(100e6);
     const bool remedied = sb_policy_remedy(s.policy, SB_INDEFINITE_TANGENT, INFINITY);
     setrlimit(RLIMIT_AS, &before);
     assert_false(remedied);
@@ -177,6 +162,123 @@ TEST(a_step_is_not_halved_for_a_failure_that_the_load_did_not_cause) {
     sb_problem_destroy(problem);
 }
 
+static bool allow_two_steps(void *context, int step, double load, const char *last_failure) {
+    (void)context;
+    (void)load;
+    (void)last_failure;
+    return step <= 2;
+}
+
+TEST(an_observer_can_call_a_solve_off) {
+    sb_problem *problem = shipped_problem("holes-2d", 1, 0);
+    sb_solution solution =
+        solve(problem, sb_settings_default(SB_SOLVER_GMG), (sb_observer){.attempt = allow_two_steps});
+    assert_true(!solution.converged && solution.steps == 2);
+    assert_near(solution.load, 0.4, 1e-15);
+    sb_solution_clear(&solution);
+    sb_problem_destroy(problem);
+}
+
+// A preconditioner that is negative definite, however often it is renewed.
+static const void *negate(sb_preconditioner *m, sb_precision precision, const void *r, double norm) {
+    (void)norm;
+    static double z[4096];
+    const sb_space *space = m->shared->space;
+    assert_true(space->n_nodes * space->dim < SB_LENGTH(z));
+    for (sb_index i = 0; i < space->n_owned * space->dim; i++)
+        sb_real_set(precision, z, i, -sb_real_get(precision, r, i));
+    return z;
+}
+
+static sb_settings with_exact_levels(bool escalate) {
+    sb_settings settings = sb_settings_default(SB_SOLVER_GMG);
+    settings.level_operator = SB_LEVELS_EXACT;
+    settings.escalate = escalate;
+    return settings;
+}
+
+TEST(a_breakdown_goes_through_every_remedy) {
+    for (int escalate = 0; escalate < 2; escalate++) {
+        linear_system s = system_of(shipped_problem("cook-2d", 2, 3), with_exact_levels(escalate), 0);
+        assert_true(sb_policy_prepare(s.policy));
+        s.policy->linear->iterative->apply = negate;
+        sb_krylov_result result;
+        const sb_failure failure = solve_to(&s, 1e-6, true, &result);
+        assert_int_equal(s.policy->work.updates, 3); // the first, the renewal, and the undeformed body's
+        assert_int_equal(s.policy->linear->k->precision, SB_DOUBLE);
+        if (escalate)
+            assert_true(!failure.cause && s.policy->linear->direct && true_residual(&s) < 2e-6);
+        else
+            assert_contains(failure.cause, "not positive definite");
+        system_clear(&s);
+    }
+}
+
+TEST(stagnation_takes_one_remedy_after_the_other) {
+    sb_settings settings = sb_settings_default(SB_SOLVER_GMG);
+    settings.variant = SB_VARIANT_tensor2;
+    settings.level_variant = SB_VARIANT_cellwise;
+    settings.escalate = true;
+    linear_system s = system_of(shipped_problem("cook-2d", 2, 3), settings, 0);
+    const sb_linear *linear = s.policy->linear;
+    assert_true(sb_policy_prepare(s.policy));
+    assert_true(sb_policy_remedy(s.policy, SB_STAGNATION, INFINITY));
+    assert_true(s.policy->age == SB_NEW && !s.policy->work.exact_levels);
+    assert_true(sb_policy_remedy(s.policy, SB_STAGNATION, INFINITY));
+    assert_true(s.policy->work.exact_levels && linear->k->precision == SB_FLOAT);
+    assert_true(sb_policy_remedy(s.policy, SB_STAGNATION, INFINITY));
+    assert_true(linear->k->precision == SB_DOUBLE && !linear->direct);
+    assert_true(sb_policy_remedy(s.policy, SB_STAGNATION, INFINITY));
+    assert_contains(s.policy->work.escalation, "too slowly");
+    assert_false(sb_policy_remedy(s.policy, SB_STAGNATION, INFINITY));
+    system_clear(&s);
+}
+
+TEST(a_stalled_newton_gets_the_direct_solver_until_its_step_ends) {
+    linear_system s = system_of(shipped_problem("cook-2d", 2, 3), in_double(true), 0);
+    sb_krylov_result result;
+    assert_null(solve_to(&s, 1e-1, true, &result).cause);
+    assert_false(sb_policy_remedy(s.policy, SB_STALLED_NEWTON, 10)); // a factorization would cost more
+    assert_true(sb_policy_remedy(s.policy, SB_STALLED_NEWTON, 1e4));
+    assert_non_null(s.policy->linear->direct);
+    s.policy->attempted = 10000; // as if iterating had been dear
+    assert_false(sb_policy_remedy(s.policy, SB_FINISHED_STEP, 0));
+    s.policy->attempted = 1;
+    assert_true(sb_policy_remedy(s.policy, SB_FINISHED_STEP, 0));
+    assert_null(s.policy->linear->direct);
+    assert_true(sb_policy_prepare(s.policy));
+    assert_null(solve_to(&s, 1e-6, true, &result).cause);
+    assert_below(true_residual(&s), 2e-6);
+    system_clear(&s);
+}
+
+TEST(negative_curvature_in_float_is_confirmed_in_double) {
+    linear_system s = system_of(strut("displacement"), sb_settings_default(SB_SOLVER_GMG), 0);
+    assert_int_equal(s.policy->linear->k->precision, SB_FLOAT);
+    double *compressed = sb_space_positions(s.space);
+    for (sb_index i = 0; i < 2 * s.space->n_nodes; i++)
+        compressed[i] *= i % 2 ? 0 : -0.01;
+    s.policy->linear->k->linearize(s.policy->linear->k, compressed,
+                                   1); // so that only the tangent in float is indefinite
+    sb_krylov_result result;
+    assert_null(solve_to(&s, 1e-2, true, &result).cause);
+    assert_int_equal(s.policy->linear->k->precision, SB_DOUBLE);
+    assert_true(result.outcome == SB_KRYLOV_CONVERGED && !result.indefinite);
+    sb_free_aligned(compressed);
+    system_clear(&s);
+}
+
+TEST(forces_that_are_no_number_never_converge) {
+    const char *const formulations[] = {"displacement", "mixed"};
+    for (int f = 0; f < SB_LENGTH(formulations); f++) {
+        linear_system s = system_of(strut(formulations[f]), in_double(true), 0);
+        s.r[s.space->n_owned] = NAN;
+        sb_krylov_result result;
+        assert_contains(solve_to(&s, 1e-6, true, &result).cause, "singular to working precision");
+        system_clear(&s);
+    }
+}
+
 int test_policy(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_old_preconditioner_that_is_slow_is_renewed_within_the_solve),
@@ -185,6 +287,12 @@ int test_policy(void) {
         cmocka_unit_test(exact_newton_solves_an_indefinite_tangent_directly_or_says_that_it_may_not),
         cmocka_unit_test(a_factorization_that_passes_ulimit_is_not_made),
         cmocka_unit_test(gmres_reaches_the_same_residual_through_its_restarts),
+        cmocka_unit_test(a_breakdown_goes_through_every_remedy),
+        cmocka_unit_test(stagnation_takes_one_remedy_after_the_other),
+        cmocka_unit_test(a_stalled_newton_gets_the_direct_solver_until_its_step_ends),
+        cmocka_unit_test(negative_curvature_in_float_is_confirmed_in_double),
+        cmocka_unit_test(forces_that_are_no_number_never_converge),
+        cmocka_unit_test(an_observer_can_call_a_solve_off),
         cmocka_unit_test(a_step_is_not_halved_for_a_failure_that_the_load_did_not_cause),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

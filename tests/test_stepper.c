@@ -254,11 +254,12 @@ TEST(the_direct_solver_solves_an_indefinite_tangent_and_says_that_it_is) {
     sb_problem_destroy(problem);
 }
 
-static void count_attempt(void *context, int step, double load, const char *last_failure) {
+static bool count_attempt(void *context, int step, double load, const char *last_failure) {
     (void)step;
     (void)load;
     (void)last_failure;
     ++*(int *)context;
+    return true;
 }
 
 // A body that hangs on a turning boundary alone moves rigidly, without any force to measure the residual against.

@@ -38,13 +38,13 @@ typedef struct {
     unsigned exact;           // and under exact Newton
     int baseline_repetitions; // of those solves, for every solver but gmg
     int large_repetitions;
-    sb_body large;     // the large gmg solve
-    sb_body mixed;     // the solve with mixed elements
-    sb_body unrefined; // a solve whose cells all come from the coarse mesh,
-    sb_body refined;   // and one on the same cells from refinement
-    sb_body ladder;    // the finest mesh of the linear solves
-    int first_rung;    // and the refinement of their coarsest
-    unsigned climbers; // a bit for each sb_solver that does them
+    sb_body large;           // the large gmg solve
+    sb_body mixed;           // the solve with mixed elements
+    sb_body unrefined;       // a solve whose cells all come from the coarse mesh,
+    sb_body refined;         // and one on the same cells from refinement
+    sb_body linear;          // the finest mesh of the linear solves
+    int first_linear_refine; // and the refinement of their coarsest
+    unsigned linear_solvers; // a bit for each sb_solver that does them
 } sb_case;
 
 // The parts of a run, in their order: kernels first, so that an interrupted run has a whole roofline.

@@ -23,17 +23,17 @@ typedef struct {
 } state;
 
 static void list(const sb_case *c, sb_benchmark_list *out) {
-    if (!c->ladder.problem || !sb_residual_kernel_find(c->dim, c->degree))
+    if (!c->linear.problem || !sb_residual_kernel_find(c->dim, c->degree))
         return;
-    for (int refine = c->first_rung; refine <= c->ladder.refine; refine++)
+    for (int refine = c->first_linear_refine; refine <= c->linear.refine; refine++)
         for (sb_solver solver = 0; solver < SB_SOLVER_COUNT; solver++) {
-            if (!(c->climbers >> solver & 1))
+            if (!(c->linear_solvers >> solver & 1))
                 continue;
             char prefix[64], suffix[16];
             snprintf(prefix, sizeof prefix, "linear_solve/%s", sb_solver_name(solver));
             snprintf(suffix, sizeof suffix, "/r%d", refine);
-            const sb_body rung = {.problem = c->ladder.problem, .refine = refine};
-            sb_benchmark *b = sb_benchmark_add(out, &sb_family_linear_solve, c, rung, prefix, suffix);
+            const sb_body body = {.problem = c->linear.problem, .refine = refine};
+            sb_benchmark *b = sb_benchmark_add(out, &sb_family_linear_solve, c, body, prefix, suffix);
             b->part = SB_PART_LINEAR_SOLVES;
             b->settings = sb_benchmark_settings(solver, true); // under which CG works in double
             b->settings.reuse = true;                          // so that the solve leaves the set-up as it is

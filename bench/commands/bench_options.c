@@ -95,7 +95,7 @@ bool sb_bench_options_read(sb_bench_options *o, int argc, char **argv, int *stat
          .text = &o->papi_list},
         {.name = "benchmark_repetitions",
          .argument = "N",
-         .help = "of each benchmark (default: 5 to 9 by the size, and fewer for solves)",
+         .help = "of each benchmark (default: 5 to 25 by the size, and fewer for solves)",
          .integer = &o->runner.timing.repetitions,
          .low = 1,
          .high = 1e5},

@@ -15,11 +15,12 @@
 #include "solver/output/vtu.h"
 #include "solver/problem/load.h"
 
-static void print_attempt(void *context, int step, double load, const char *last_failure) {
+static bool print_attempt(void *context, int step, double load, const char *last_failure) {
     (void)context;
     if (last_failure)
         sb_say("  %s: shortening the step\n", last_failure);
     sb_say("step %d, to %.6g%% of the load\n", step, 100 * load);
+    return true;
 }
 
 static void print_iteration(void *context, const sb_newton_progress *progress) {

@@ -38,6 +38,7 @@ typedef struct {
     const sb_gate *gate;
     const char *name; // "serial" or "parallel"
     int ranks;
+    bool is_only; // no other pass counts the same benchmarks
     json_t **samples;
 } pass;
 
@@ -79,17 +80,29 @@ static json_t *entry_of(json_t *samples, const char *name) {
     return entry;
 }
 
+static bool is_first(json_t *taken, const char *kind) {
+    const bool is_new = !json_object_get(taken, kind);
+    json_object_set_new(taken, kind, json_true());
+    return is_new;
+}
+
 // Valgrind is slow, so the parallel pass leaves out the stages that send nothing. The variants of the product all send
-// the same, so it takes the first for each dimension, degree and precision. `products` has those that are taken.
-static bool is_worth_ranks(const char *name, json_t *products) {
+// the same, so it takes the first for each dimension, degree and precision.
+static bool is_worth_ranks(const char *name, json_t *taken) {
     if (sb_starts_with(name, "sum_factorization/") || sb_starts_with(name, "quadrature/"))
         return false;
     const char *product = sb_starts_with(name, "tangent/") ? strchr(name + strlen("tangent/"), '/') : NULL;
-    if (!product)
-        return true;
-    const bool is_first = !json_object_get(products, product);
-    json_object_set_new(products, product, json_true());
-    return is_first;
+    return !product || is_first(taken, product);
+}
+
+// Simulating the cache makes a solve ten times as slow. So the serial pass takes one solve on a refined mesh, and those
+// with background levels. The parallel pass counts the instructions of the others.
+static bool is_worth_simulating(const char *name, json_t *taken) {
+    return !sb_starts_with(name, "solve/") || sb_ends_with(name, "/unrefined") || is_first(taken, "solve");
+}
+
+static bool takes(const pass *p, const char *name, json_t *taken) {
+    return p->is_only || (p->ranks == 1 ? is_worth_simulating(name, taken) : is_worth_ranks(name, taken));
 }
 
 // Sets *filter to the benchmarks that both sides have, or NULL. The others get an entry, so that the verdict names
@@ -98,17 +111,17 @@ static bool choose_benchmarks(const pass *p, char **filter, sb_error *error) {
     json_t *names[SB_SIDES] = {list_benchmarks(p, SB_OLD, error)};
     names[SB_NEW] = names[SB_OLD] ? list_benchmarks(p, SB_NEW, error) : NULL;
     const bool ok = names[SB_NEW] != NULL;
-    json_t *products = json_object();
+    json_t *taken = json_object();
     for (int side = 0; ok && side < SB_SIDES; side++) {
         const char *name;
         json_t *value;
         json_object_foreach (names[side], name, value)
             if (!json_object_get(names[!side], name))
                 entry_of(p->samples[side], name);
-            else if (side == SB_NEW && (p->ranks == 1 || is_worth_ranks(name, products)))
+            else if (side == SB_NEW && takes(p, name, taken))
                 sb_filter_add(filter, name);
     }
-    json_decref(products);
+    json_decref(taken);
     json_decref(names[SB_OLD]);
     json_decref(names[SB_NEW]);
     return ok;
@@ -137,6 +150,10 @@ static sb_process start(const pass *p, int side, const char *folder, const char 
     sb_words line = sb_gate_launcher(p->gate, p->ranks);
     sb_words_add(&line, "env");
     add_all(&line, environment);
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx")) // a BLAS without FMA, which valgrind emulates very slowly
+        sb_words_add(&line, "OPENBLAS_CORETYPE=Sandybridge");
+#endif
     sb_words_add(&line, "LD_PRELOAD=%s%s", strchr(p->gate->probe, '/') ? "" : "./", p->gate->probe);
     sb_words_add(&line, "STRAINBENCH_PROFILES=%s", folder);
     add_all(&line, (const char *[]){"sh", "-c", "STRAINBENCH_HOST=$(uname -n) exec valgrind \"$@\"", "valgrind", NULL});
@@ -244,8 +261,8 @@ static bool run_pass(const pass *p, sb_error *error) {
 
 bool sb_gate_count(const sb_gate *gate, json_t *samples[SB_SIDES], sb_error *error) {
     setenv("OMP_NUM_THREADS", "1", 1); // for the launcher too; valgrind would run threads one by one
-    const pass serial = {.gate = gate, .name = "serial", .ranks = 1, .samples = samples};
-    const pass parallel = {
-        .gate = gate, .name = "parallel", .ranks = gate->ranks ? gate->ranks : 2, .samples = samples};
-    return run_pass(&serial, error) && (parallel.ranks == 1 || run_pass(&parallel, error));
+    const int ranks = gate->ranks ? gate->ranks : 2;
+    const pass serial = {.gate = gate, .name = "serial", .ranks = 1, .is_only = ranks == 1, .samples = samples};
+    const pass parallel = {.gate = gate, .name = "parallel", .ranks = ranks, .samples = samples};
+    return run_pass(&serial, error) && (serial.is_only || run_pass(&parallel, error));
 }

@@ -9,7 +9,7 @@
 // Of all ranks together, with the benchmark alone in memory.
 static double bytes_of(const sb_suite *suite, const sb_benchmark *b) {
     const sb_footprint footprint = sb_benchmark_footprint(b);
-    return ceil(footprint.distributed + suite->ranks * footprint.replicated);
+    return ceil(sb_footprint_total(footprint, suite->ranks));
 }
 
 // Of the largest group of interleaved benchmarks, if all of them stay in memory. Solves hold nothing between their

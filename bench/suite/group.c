@@ -49,7 +49,8 @@ static sb_fixture *fixture_for(sb_group_run *group, const sb_benchmark *b) {
 }
 
 static double bytes_of(const sb_contestant *c) {
-    return c->benchmark->family->footprint(c->benchmark).distributed;
+    const sb_footprint footprint = c->benchmark->family->footprint(c->benchmark);
+    return footprint.distributed + footprint.on_first_rank;
 }
 
 // Those that stay, and the largest of those that come and go.

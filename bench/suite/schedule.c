@@ -32,16 +32,16 @@ static double pace(const sb_schedule *s, sb_run_part part) {
     return (s->spent[part] + trust * spent / modelled) / (s->modelled[part] + trust);
 }
 
-static bool on_one_ladder(const sb_benchmark *a, const sb_benchmark *b) {
+static bool on_one_series(const sb_benchmark *a, const sb_benchmark *b) {
     return a->part == SB_PART_LINEAR_SOLVES && b->part == SB_PART_LINEAR_SOLVES && a->problem == b->problem &&
            a->degree == b->degree;
 }
 
 // The same solver's linear solve on the next coarser mesh, or -1.
-static int rung_below(const sb_schedule *s, int benchmark) {
+static int on_coarser_mesh(const sb_schedule *s, int benchmark) {
     const sb_benchmark *items = s->suite->list.items;
     const sb_benchmark *b = &items[benchmark];
-    for (int i = benchmark - 1; i >= 0 && on_one_ladder(&items[i], b); i--)
+    for (int i = benchmark - 1; i >= 0 && on_one_series(&items[i], b); i--)
         if (items[i].settings.solver == b->settings.solver && items[i].refine == b->refine - 1)
             return i;
     return -1;
@@ -52,14 +52,14 @@ static double predict(const sb_schedule *s, int benchmark) {
     const sb_benchmark *items = s->suite->list.items;
     const sb_benchmark *b = &items[benchmark];
     const double cost = b->family->cost(b).each;
-    const int below = rung_below(s, benchmark);
+    const int below = on_coarser_mesh(s, benchmark);
     if (below >= 0 && s->slots[below].state == SB_MEASURED)
         return s->slots[below].seconds * cost / b->family->cost(&items[below]).each;
     return pace(s, b->part) * cost / s->suite->cores;
 }
 
 static bool has_stopped(const sb_schedule *s, int benchmark) {
-    const int below = rung_below(s, benchmark);
+    const int below = on_coarser_mesh(s, benchmark);
     if (below < 0)
         return false;
     return s->slots[below].state == SB_PENDING ? !sb_schedule_admits(s, below, &(sb_error){{0}})
@@ -67,16 +67,16 @@ static bool has_stopped(const sb_schedule *s, int benchmark) {
 }
 
 // The comparison at scale needs the matrix-free solvers, and of the algebraic ones the fastest.
-static bool is_contender(const sb_schedule *s, int benchmark) {
+static bool is_candidate(const sb_schedule *s, int benchmark) {
     const sb_benchmark_list *list = &s->suite->list;
     const sb_benchmark *b = &list->items[benchmark];
     if (sb_solver_is_matrix_free(b->settings.solver))
         return true;
     for (int i = 0; i < list->count; i++) {
         const sb_benchmark *rival = &list->items[i];
-        if (!on_one_ladder(rival, b) || rival->refine != b->refine || sb_solver_is_matrix_free(rival->settings.solver))
+        if (!on_one_series(rival, b) || rival->refine != b->refine || sb_solver_is_matrix_free(rival->settings.solver))
             continue;
-        const int below = rung_below(s, i);
+        const int below = on_coarser_mesh(s, i);
         const bool is_out = below >= 0 && s->slots[below].state != SB_PENDING && s->slots[below].state != SB_MEASURED;
         if (!is_out && predict(s, i) < predict(s, benchmark))
             return false;
@@ -85,13 +85,13 @@ static bool is_contender(const sb_schedule *s, int benchmark) {
 }
 
 bool sb_schedule_admits(const sb_schedule *s, int benchmark, sb_error *why_not) {
-    if (rung_below(s, benchmark) < 0)
+    if (on_coarser_mesh(s, benchmark) < 0)
         return true;
     if (has_stopped(s, benchmark))
         return SB_FAIL(why_not, "this solver stopped on a coarser mesh");
     const double seconds = predict(s, benchmark);
     const double budget =
-        is_contender(s, benchmark) ? s->suite->size->contender_seconds : s->suite->size->climb_seconds;
+        is_candidate(s, benchmark) ? s->suite->size->candidate_seconds : s->suite->size->linear_seconds;
     return seconds <= budget ||
            SB_FAIL(why_not, "a solve would take about %.2g s, and the size allows %g s", seconds, budget);
 }

@@ -1,4 +1,5 @@
-// The time that a run will take: what is left of it, and how far each linear solver climbs within the size's budget.
+// The time that a run will take: what is left of it, and which meshes each linear solver reaches within the size's
+// budget.
 #pragma once
 
 #include "bench/suite/suite.h"

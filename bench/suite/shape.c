@@ -20,6 +20,7 @@ enum { MOST_DOFS = 40000, MOST_SECONDS = 5, MOST_NEWTON_ITERATIONS = 20, MOST_CG
 
 typedef struct {
     double deadline;
+    bool is_late;
     uint8_t *outer; // [coarse cell]: a bit for each face 2 * axis + side that is drawn
     int n_points;   // of a polygon: its corners, and on a coarse mesh the midpoints between them
     int count;
@@ -73,10 +74,18 @@ static polygon trace(const sb_space *space, const double *u, sb_index cell, int 
     return p;
 }
 
-static bool collect(void *context, const sb_space *space, const double *u, double load, sb_error *error) {
+static bool has_time_left(void *context, int step, double load, const char *last_failure) {
+    (void)step;
+    (void)load;
+    (void)last_failure;
     outline *o = context;
-    if (load < 1 && sb_team_max(space->team, sb_now() - o->deadline) > 0)
-        return SB_FAIL(error, "its solve takes more than %d s", MOST_SECONDS);
+    o->is_late = sb_max(sb_now() - o->deadline) > 0;
+    return !o->is_late;
+}
+
+static bool collect(void *context, const sb_space *space, const double *u, double load, sb_error *error) {
+    (void)error;
+    outline *o = context;
     const int last = (1 << space->grid.refine) - 1;
     for (int t = 0; load >= 1 && t < space->n_parts; t++)
         for (sb_index cell = space->parts[t].cells.begin; cell < space->parts[t].cells.end; cell++)
@@ -136,11 +145,12 @@ static bool solve_for_outline(const sb_problem *problem, outline *o, sb_error *w
     sb_settings settings = sb_settings_default(SB_SOLVER_GMG);
     settings.max_newton_iterations = MOST_NEWTON_ITERATIONS;
     settings.max_cg_iterations = MOST_CG_ITERATIONS;
-    const sb_observer observer = {.step = collect, .context = o};
+    const sb_observer observer = {.attempt = has_time_left, .step = collect, .context = o};
     sb_solution solution = {0};
     const bool solved =
         sb_solve_check(sb_world(), problem, &grid, &settings, 0, why_not) &&
         sb_solve(sb_world(), problem, &grid, &settings, &observer, &solution, why_not) &&
+        (!o->is_late || SB_FAIL(why_not, "its solve takes more than %d s", MOST_SECONDS)) &&
         (solution.converged || SB_FAIL(why_not, "its solve, which has few iterations to spend, did not converge"));
     sb_solution_clear(&solution);
     return solved;

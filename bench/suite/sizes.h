@@ -16,10 +16,10 @@ typedef struct {
 // One dimension and degree. The fields are those of sb_case, which has the meshes that these rules give.
 typedef struct {
     int dim, degree;
-    sb_mesh_rule kernels, csr, in_cache, by_law, phases, mixed_product, solves, large, mixed, ladder;
+    sb_mesh_rule kernels, csr, in_cache, by_law, phases, mixed_product, solves, large, mixed, linear;
     sb_mesh_rule unrefined; // a cube; if it is fixed, with 6 * 2^refine cells along each edge
     bool sweep;
-    unsigned solvers, exact, climbers;
+    unsigned solvers, exact, linear_solvers;
 } sb_size_row;
 
 typedef struct {
@@ -30,8 +30,8 @@ typedef struct {
     double spread_seconds;     // if positive, all benchmarks go on in rounds until their timed calls add up to this,
     int most_rounds;           // or there are this many rounds; `repetitions` is then the least number
     int baseline_repetitions;  // of the whole solves of every solver but gmg
-    double climb_seconds;      // a linear solver goes on to the next mesh if a solve there takes at most this long,
-    double contender_seconds;  // or this long, if it is matrix-free or the fastest AMG
+    double linear_seconds;     // a linear solver goes on to the next mesh if a solve there takes at most this long,
+    double candidate_seconds;  // or this long, if it is matrix-free or the fastest AMG
     unsigned own_solvers;      // that are compared on a user's problem
     int own_degrees;           // its kernels run at these degrees from 1 up, and at its own
     double bandwidth_per_core; // that `auto` assumes, where its choice must be the same in every run; or 0

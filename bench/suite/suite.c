@@ -104,7 +104,7 @@ static bool has_algebraic(unsigned solvers) {
 static void apply_refine(sb_size_row *row, int refine) {
     row->kernels = row->csr = row->solves = refined(refine);
     row->by_law = has_mesh(row->by_law) ? refined(refine) : NO_MESH;
-    row->ladder = has_mesh(row->ladder) ? refined(refine) : NO_MESH;
+    row->linear = has_mesh(row->linear) ? refined(refine) : NO_MESH;
     row->phases = has_mesh(row->phases) ? refined(refine) : NO_MESH;
     row->mixed_product = has_mesh(row->mixed_product) ? refined(refine) : NO_MESH;
     row->in_cache = row->large = row->mixed = row->unrefined = NO_MESH;
@@ -120,8 +120,8 @@ static void apply_dofs_per_core(sb_size_row *row, double dofs) {
         row->large.dofs_per_core = dofs;
     if (has_mesh(row->phases))
         row->phases.dofs_per_core = dofs;
-    if (has_mesh(row->ladder))
-        row->ladder.dofs_per_core = dofs;
+    if (has_mesh(row->linear))
+        row->linear.dofs_per_core = dofs;
     row->by_law.dofs_per_core = fmin(row->by_law.dofs_per_core, dofs);
     row->solves.dofs_per_core = fmin(row->solves.dofs_per_core, dofs);
     row->mixed_product.dofs_per_core = fmin(row->mixed_product.dofs_per_core, dofs);
@@ -146,17 +146,17 @@ static bool add_row(sb_suite *suite, sb_recipe recipe, sb_size_row row, sb_error
         .sweep = row.sweep ? sb_bodies_open(&suite->bodies, recipe, error) : NULL,
         .solvers = row.solvers,
         .exact = row.exact,
-        .climbers = row.climbers,
+        .linear_solvers = row.linear_solvers,
         .baseline_repetitions = suite->size->baseline_repetitions,
         .large_repetitions = suite->size->large_repetitions,
-        .first_rung = SB_MAX(selection->refine, 0),
+        .first_linear_refine = SB_MAX(selection->refine, 0),
     };
     if (!choose_body(suite, recipe, row.degree, row.kernels, &c.kernels, error) ||
         !choose_body(suite, recipe, row.degree, row.csr, &c.csr, error) ||
         !choose_body(suite, recipe, row.degree, row.in_cache, &c.in_cache, error) ||
         !choose_body(suite, recipe, row.degree, row.solves, &c.solves, error) ||
         !choose_body(suite, recipe, row.degree, row.large, &c.large, error) ||
-        !choose_body(suite, recipe, row.degree, row.ladder, &c.ladder, error) ||
+        !choose_body(suite, recipe, row.degree, row.linear, &c.linear, error) ||
         !choose_body(suite, recipe, row.degree, row.phases, &c.phases, error) ||
         !choose_body(suite, squeezed_block, row.degree, row.mixed_product, &c.mixed_product, error) ||
         !choose_body(suite, squeezed_block, row.degree, row.mixed, &c.mixed, error) ||
@@ -183,15 +183,15 @@ static bool add_own_problem(sb_suite *suite, sb_error *error) {
     const int highest_other = selection->degree > 0 ? 0 : suite->size->own_degrees;
     const sb_mesh_rule mesh = selection->dofs_per_core > 0 ? (sb_mesh_rule){.dofs_per_core = selection->dofs_per_core}
                                                            : refined(problem->refine);
-    const bool climbs = suite->size->climb_seconds > 0 && sb_tangent_suits_cg(problem);
+    const bool has_linear = suite->size->linear_seconds > 0 && sb_tangent_suits_cg(problem);
     for (int degree = 1; degree <= SB_MAX_DEGREE; degree++) {
         sb_size_row row = {.dim = problem->mesh->dim, .degree = degree, .kernels = mesh, .csr = mesh};
         if (degree == own) {
             row.sweep = true;
             row.solves = mesh;
-            row.solvers = row.climbers = suite->size->own_solvers;
+            row.solvers = row.linear_solvers = suite->size->own_solvers;
             row.exact = 1 << SB_SOLVER_GMG;
-            row.ladder = climbs ? mesh : NO_MESH;
+            row.linear = has_linear ? mesh : NO_MESH;
         }
         if ((degree == own || degree <= highest_other) && !add_row(suite, recipe, row, error))
             return false;
@@ -233,7 +233,7 @@ static bool add_shipped_problem(sb_suite *suite, int dim, sb_error *error) {
     return add_row(suite, recipe, nearest->degree == degree ? *nearest : row_like(nearest, degree), error);
 }
 
-// Kernels begin with their largest mesh, and solvers climb from their smallest.
+// Kernels begin with their largest mesh, and solvers with their smallest.
 static bool runs_before(const sb_benchmark *a, const sb_benchmark *b) {
     if (a->part != b->part)
         return a->part < b->part;

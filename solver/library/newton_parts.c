@@ -3,6 +3,7 @@
 
 #include "solver/library/handles.h"
 #include "solver/operator/forces.h"
+#include "solver/plan.h"
 #include "solver/space/vector.h"
 
 void sb_newton_parts_destroy(sb_newton_parts *parts) {
@@ -121,9 +122,33 @@ static bool is_linearized(const sb_newton_parts *parts, sb_error *error) {
     return parts->u || SB_FAIL(error, "there is no tangent yet: call strainbench_linearize first");
 }
 
-static sb_operator *tangent(const strainbench_solver *solver, sb_newton_parts *parts) {
-    if (!parts->tangent)
-        parts->tangent = sb_operator_create(solver->space, solver->settings.variant, SB_DOUBLE, 1);
+// The tangent and the preconditioner come on top of what the solver's creation has allowed for.
+static bool create_tangent(const strainbench_solver *solver, sb_newton_parts *parts, sb_error *error) {
+    if (parts->tangent)
+        return true;
+    const double bytes = sb_operator_bytes(solver->problem, &solver->grid, solver->settings.variant, SB_DOUBLE);
+    if (!sb_check_memory(solver->space->team, (sb_footprint){.distributed = bytes}, error))
+        return false;
+    parts->tangent = sb_operator_create(solver->space, solver->settings.variant, SB_DOUBLE, 1);
+    return true;
+}
+
+// The block preconditioner of mixed elements applies the tangent too.
+static bool create_preconditioner(const strainbench_solver *solver, sb_newton_parts *parts, sb_error *error) {
+    if (parts->preconditioner)
+        return true;
+    if (solver->space->pressure_modes > 0 && !create_tangent(solver, parts, error))
+        return false;
+    const sb_preconditioner_kind *kind = sb_preconditioner_kind_of(solver->settings.solver);
+    bool has_operator;
+    const sb_footprint footprint = kind->footprint(solver->problem, &solver->grid, &solver->settings, &has_operator);
+    if (!sb_check_memory(solver->space->team, footprint, error))
+        return false;
+    parts->preconditioner = kind->create(solver->space, &solver->settings);
+    return true;
+}
+
+static sb_operator *tangent(sb_newton_parts *parts) {
     if (!parts->tangent_is_current)
         parts->tangent->linearize(parts->tangent, parts->u, parts->load);
     parts->tangent_is_current = true;
@@ -136,9 +161,9 @@ strainbench_status strainbench_apply_tangent(strainbench_solver *solver, const d
     const sb_space *space = solver->space;
     sb_call call = sb_call_begin(space->team);
     sb_newton_parts *parts = take_in(solver, x, y, &call);
-    if (!parts || !is_linearized(parts, &call.error))
+    if (!parts || !is_linearized(parts, &call.error) || !create_tangent(solver, parts, &call.error))
         return sb_call_end(&call, STRAINBENCH_BAD_INPUT);
-    sb_operator *k = tangent(solver, parts);
+    sb_operator *k = tangent(parts);
     k->apply(k, &(sb_product){.src = parts->in, .dst = parts->out});
     add_prescribed(space, parts->in, parts->out);
     copy_unknowns(space, parts->out, y, true);
@@ -147,9 +172,6 @@ strainbench_status strainbench_apply_tangent(strainbench_solver *solver, const d
 
 // Where the tangent is indefinite, that of the undeformed body stands in. It overwrites parts->out.
 static bool update_preconditioner(const strainbench_solver *solver, sb_newton_parts *parts) {
-    if (!parts->preconditioner)
-        parts->preconditioner =
-            sb_preconditioner_kind_of(solver->settings.solver)->create(solver->space, &solver->settings);
     sb_preconditioner *m = parts->preconditioner;
     if (!parts->preconditioner_is_current) {
         sb_vector_zero(solver->space, SB_DOUBLE, parts->out);
@@ -170,7 +192,7 @@ static void precondition(const strainbench_solver *solver, sb_newton_parts *part
     sb_block_preconditioner block = sb_block_preconditioner_on(m, false);
     double *product = sb_vector_create(space, SB_DOUBLE);
     sb_vector_from_double(space, SB_DOUBLE, 1 / norm, parts->in, parts->in);
-    sb_precondition_and_apply(&block.interface, tangent(solver, parts), parts->in, parts->out, product);
+    sb_precondition_and_apply(&block.interface, tangent(parts), parts->in, parts->out, product);
     sb_vector_from_double(space, SB_DOUBLE, norm, parts->out, parts->out);
     sb_free_aligned(product);
 }
@@ -181,7 +203,7 @@ strainbench_status strainbench_apply_vcycle(strainbench_solver *solver, const do
     const sb_space *space = solver->space;
     sb_call call = sb_call_begin(space->team);
     sb_newton_parts *parts = take_in(solver, r, z, &call);
-    if (!parts || !is_linearized(parts, &call.error))
+    if (!parts || !is_linearized(parts, &call.error) || !create_preconditioner(solver, parts, &call.error))
         return sb_call_end(&call, STRAINBENCH_BAD_INPUT);
     if (!update_preconditioner(solver, parts)) {
         sb_error_set(&call.error, "the tangent is not positive definite, not even in the undeformed body");

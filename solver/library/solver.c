@@ -139,7 +139,9 @@ static bool check_result(const strainbench_solver *solver, bool ok, sb_call *cal
 }
 
 bool sb_library_check_vector(const strainbench_solver *solver, const double *vector, sb_call *call) {
-    return check_result(solver, vector || solver->space->n_owned == 0, call);
+    const sb_space *space = solver->space;
+    const bool has_pressure = solver->with_pressure && space->pressure_modes > 0 && space->n_cells > 0;
+    return check_result(solver, vector || (space->n_owned == 0 && !has_pressure), call);
 }
 
 bool sb_library_check_load(const strainbench_solver *solver, double load, sb_call *call) {

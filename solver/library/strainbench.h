@@ -45,7 +45,8 @@ strainbench_status strainbench_problem_from_file(MPI_Comm comm, const char *path
 strainbench_status strainbench_problem_from_string(MPI_Comm comm, const char *text, strainbench_problem **problem);
 
 // For the solvers that are created from now on. Names and values are those of the options of `strainbench solve`,
-// such as degree, refine, steps, solver or escalate. Only json, vtu, plan and quiet are left out.
+// such as degree, refine, steps, solver or escalate. Only json, vtu, plan and quiet are left out, and
+// check-stability does nothing, since strainbench_stability is that test.
 strainbench_status strainbench_problem_set(strainbench_problem *problem, const char *name, const char *value);
 
 int strainbench_problem_dimension(const strainbench_problem *problem);
@@ -112,7 +113,7 @@ strainbench_status strainbench_residual(strainbench_solver *solver, double load,
 // Sets the state for the next two. The first of them to be called after it does the work.
 strainbench_status strainbench_linearize(strainbench_solver *solver, double load, const double *u);
 
-// y = (dr/du) x. It is symmetric if there is no pressure, and x is zero in the prescribed components.
+// y = (dr/du) x. It is symmetric if no boundary has a pressure load, and x is zero in the prescribed components.
 strainbench_status strainbench_apply_tangent(strainbench_solver *solver, const double *x, double *y);
 
 // z = one V-cycle on r, and z = r in the prescribed components. It is symmetric and positive definite up to the

@@ -62,8 +62,6 @@ bool sb_algebraic_check(sb_algebraic_method method, double rows, double local_en
 
 // PETSc's copy takes 12 bytes an entry. The rest, for the coarser levels and their set-up, is fitted to measured peaks.
 double sb_algebraic_bytes(const sb_grid *grid, sb_algebraic_method method) {
-    if (method == SB_ALGEBRAIC_DIRECT)
-        return sb_factorization_bytes(grid);
     return (method == SB_ALGEBRAIC_HYPRE ? 40 : 36) * sb_matrix_entries(grid);
 }
 

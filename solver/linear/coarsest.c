@@ -4,16 +4,17 @@
 
 #include "base/memory.h"
 
-// A factor serves some fifteen cycles, and its factorization does twenty flops in the time that a cycle takes for an
-// entry.
+// Costs are counted in entries of the factor, each of which is read in every cycle. Reading one takes as long as twenty
+// flops of the factorization, and one factorization serves some fifteen cycles.
 static const double FLOPS_PER_ENTRY = 300;
-// A cycle takes as long for each DoF of the finest level as for about thirty entries, and the factor may take a tenth.
+// A cycle costs about thirty entries for each DoF of the finest level. The factor may add a tenth to that cost.
 static const double ENTRIES_PER_DOF = 3;
 // One core works on the factor while the others wait. The levels must not depend on the number of cores, so the budget
 // assumes that it grows with the root of the DoFs beyond these.
 static const double ONE_CORE_DOFS = 1e6;
-// A factor below the first takes less time than one more level. One above the second is too much for one core's memory.
+// A smaller factor takes less time than one more level would.
 static const double LEAST_BUDGET = 2e5;
+// A larger factor is too much for one core's memory.
 static const double GREATEST_BUDGET = 1e8;
 
 // The cells across the body's walls, as twice its volume over its surface.

@@ -33,16 +33,20 @@ static double work_bytes(const sb_problem *problem, const sb_grid *grid, int res
     return vectors * sb_vector_bytes(problem, grid, precision);
 }
 
-double sb_linear_bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings) {
-    bool smooths;
-    const double preconditioner = sb_preconditioner_kind_of(settings->solver)->bytes(problem, grid, settings, &smooths);
-    const sb_precision precision = first_precision(settings, smooths);
+sb_footprint sb_linear_footprint(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings) {
+    bool has_operator;
+    sb_footprint footprint =
+        sb_preconditioner_kind_of(settings->solver)->footprint(problem, grid, settings, &has_operator);
+    const sb_precision precision = first_precision(settings, has_operator);
     const bool converts = sb_solver_is_matrix_free(settings->solver) && precision != settings->level_precision;
     const bool shares =
-        smooths && !converts && sb_tangent_suits_cg(problem) && !sb_levels_are_cellwise(problem, grid, settings);
-    return preconditioner + work_bytes(problem, grid, PLANNED_RESTART, precision) +
-           (converts ? sb_vector_bytes(problem, grid, SB_DOUBLE) : 0) +
-           (shares ? 0 : sb_operator_bytes(problem, grid, settings->variant, precision));
+        has_operator && !converts && sb_tangent_suits_cg(problem) && !sb_levels_are_cellwise(problem, grid, settings);
+    footprint.distributed += work_bytes(problem, grid, PLANNED_RESTART, precision);
+    if (converts)
+        footprint.distributed += sb_vector_bytes(problem, grid, SB_DOUBLE);
+    if (!shares)
+        footprint.distributed += sb_operator_bytes(problem, grid, settings->variant, precision);
+    return footprint;
 }
 
 static bool has_room(const sb_linear *linear, double bytes) {
@@ -170,9 +174,10 @@ bool sb_linear_use_exact_levels(sb_linear *linear) {
         return false;
     exact.level_variant = exact.variant;
     const sb_preconditioner_kind *kind = sb_preconditioner_kind_of(exact.solver);
-    bool smooths;
-    if (!has_room(linear, kind->bytes(space->problem, &space->grid, &exact, &smooths) -
-                              kind->bytes(space->problem, &space->grid, &linear->settings, &smooths)))
+    bool has_operator;
+    const sb_footprint before = kind->footprint(space->problem, &space->grid, &linear->settings, &has_operator);
+    const sb_footprint after = kind->footprint(space->problem, &space->grid, &exact, &has_operator);
+    if (!has_room(linear, after.distributed - before.distributed))
         return false;
     linear->settings = exact;
     linear->iterative->destroy(linear->iterative);

@@ -23,8 +23,8 @@ typedef struct {
 bool sb_linear_check(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, int ranks,
                      sb_error *error);
 
-// The bytes that it starts with, over all ranks. It takes more only where sb_team_has_room allows.
-double sb_linear_bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings);
+// The memory that it starts with. It takes more only where sb_team_has_room allows.
+sb_footprint sb_linear_footprint(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings);
 
 sb_linear *sb_linear_create(const sb_space *space, const sb_settings *settings);
 void sb_linear_destroy(sb_linear *linear);

@@ -38,11 +38,22 @@ struct sb_multigrid {
     double *coarse_b, *coarse_x;
 };
 
-static sb_algebraic_method coarse_method(sb_coarse_solver solver) {
-    return solver == SB_COARSE_AMG ? SB_ALGEBRAIC_GAMG : SB_ALGEBRAIC_DIRECT;
+// The matrix and the factor of the last level, which is on one rank. 0 unless that level is factorized.
+static double factorization_bytes(const sb_hierarchy *hierarchy) {
+    const sb_grid *last = &hierarchy->grids[hierarchy->n_levels - 1];
+    if (hierarchy->coarse_solver == SB_COARSE_BACKGROUND) {
+        const double factor = fmin(hierarchy->factor_budget / 2, sb_matrix_entries(last)); // typically
+        return sb_factor_bytes(factor / 2, factor);
+    }
+    if (hierarchy->coarse_solver != SB_COARSE_DIRECT)
+        return 0;
+    if (hierarchy->factor_entries > 0)
+        return sb_matrix_bytes(last) + sb_factor_bytes(sb_matrix_entries(last), hierarchy->factor_entries);
+    return sb_matrix_bytes(last) + sb_factorization_bytes(last);
 }
 
-double sb_multigrid_bytes(const sb_problem *problem, const sb_settings *settings, const sb_hierarchy *hierarchy) {
+sb_footprint sb_multigrid_footprint(const sb_problem *problem, const sb_settings *settings,
+                                    const sb_hierarchy *hierarchy) {
     const sb_precision precision = settings->level_precision;
     const sb_variant variant =
         sb_levels_are_cellwise(problem, &hierarchy->grids[0], settings)
@@ -56,23 +67,19 @@ double sb_multigrid_bytes(const sb_problem *problem, const sb_settings *settings
         if (l > 0)       // b, and during an update the displacement
             bytes +=
                 sb_space_bytes(grid) + sb_transfer_bytes(grid - 1, grid) + vector + sb_grid_dofs(grid) * sizeof(double);
-        if (l + 1 == hierarchy->n_levels && hierarchy->factor_entries > 0)
-            bytes += sb_matrix_bytes(grid) + sb_factor_bytes(sb_matrix_entries(grid), hierarchy->factor_entries);
-        else if (sb_hierarchy_is_assembled(hierarchy, l))
-            bytes += sb_matrix_bytes(grid) + sb_algebraic_bytes(grid, coarse_method(hierarchy->coarse_solver));
-        else
+        if (!sb_hierarchy_is_assembled(hierarchy, l))
             bytes += sb_tangent_bytes(problem, grid, variant, precision) + sb_smoother_bytes(grid, precision);
+        else if (hierarchy->coarse_solver == SB_COARSE_AMG)
+            bytes += sb_matrix_bytes(grid) + sb_algebraic_bytes(grid, SB_ALGEBRAIC_GAMG);
     }
-    if (hierarchy->coarse_solver != SB_COARSE_BACKGROUND)
-        return bytes;
-    const sb_grid *last = &hierarchy->grids[hierarchy->n_levels - 1];
-    const double factor = fmin(hierarchy->factor_budget / 2, sb_matrix_entries(last)); // typically
-    bytes += sb_background_bytes(last, precision) + sb_factor_bytes(factor / 2, factor);
-    return bytes;
+    if (hierarchy->coarse_solver == SB_COARSE_BACKGROUND)
+        bytes += sb_background_bytes(&hierarchy->grids[hierarchy->n_levels - 1], precision);
+    return (sb_footprint){.distributed = bytes, .on_first_rank = factorization_bytes(hierarchy)};
 }
 
 static void create_coarse_solver(sb_multigrid *mg, const sb_matrix *matrix) {
-    mg->algebraic = sb_algebraic_create(matrix, coarse_method(mg->coarse_solver), 0);
+    const sb_algebraic_method method = mg->coarse_solver == SB_COARSE_AMG ? SB_ALGEBRAIC_GAMG : SB_ALGEBRAIC_DIRECT;
+    mg->algebraic = sb_algebraic_create(matrix, method, 0);
     mg->coarse_b = sb_vector_create(matrix->space, SB_DOUBLE);
     mg->coarse_x = sb_vector_create(matrix->space, SB_DOUBLE);
 }

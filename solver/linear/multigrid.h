@@ -1,6 +1,7 @@
 // A geometric V-cycle whose level operators are the tangents at the displacement interpolated to each level.
 #pragma once
 
+#include "solver/linear/footprint.h"
 #include "solver/linear/hierarchy.h"
 #include "solver/linear/smoother.h"
 
@@ -15,8 +16,9 @@ typedef struct {
 // How much an update renews. Each includes those before it.
 typedef enum { SB_UPDATE_OPERATORS, SB_UPDATE_DIAGONALS, SB_UPDATE_EIGENVALUES } sb_update_depth;
 
-// Over all ranks, without the finest space.
-double sb_multigrid_bytes(const sb_problem *problem, const sb_settings *settings, const sb_hierarchy *hierarchy);
+// Without the finest space.
+sb_footprint sb_multigrid_footprint(const sb_problem *problem, const sb_settings *settings,
+                                    const sb_hierarchy *hierarchy);
 
 sb_multigrid *sb_multigrid_create(const sb_space *finest, const sb_settings *settings);
 void sb_multigrid_destroy(sb_multigrid *mg);

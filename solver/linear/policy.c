@@ -21,7 +21,7 @@ static const double ENTRIES_PER_ITERATION = 1;
 static const double LARGEST_SHIFT = 1e3;
 
 // Beyond these drifts, an old operator loses more iterations than a new one costs: a stiff part that has turned no
-// longer moves freely in it. A diagonal hardly minds.
+// longer moves freely in it. A diagonal changes far less with such a turn.
 static const double LEVEL_DRIFT = 0.007;
 static const double COARSE_DRIFT = 0.02;
 static const double DIAGONAL_DRIFT = 0.05;
@@ -175,6 +175,7 @@ static bool use_iterative(sb_policy *policy, incident what) {
     return true;
 }
 
+// A solve of that many iterations is too ill-conditioned for float.
 static bool raise_limit(sb_policy *policy, incident what) {
     policy->iteration_limit = SB_MIN(2 * policy->iteration_limit, 1 << 29);
     use_double(policy, what);
@@ -241,7 +242,7 @@ static sb_krylov_result solve_directly(sb_policy *policy, const double *r, doubl
     const sb_definiteness definiteness = sb_linear_factor(linear);
     sb_krylov_result result = {.outcome = SB_KRYLOV_BAD_PRECONDITIONER, .indefinite = definiteness == SB_INDEFINITE};
     if (definiteness == SB_POSITIVE_DEFINITE ||
-        (definiteness == SB_INDEFINITE && (exact || sb_problem_has_pressure(linear->space->problem)))) {
+        (definiteness == SB_INDEFINITE && (exact || sb_problem_has_face_load(linear->space->problem)))) {
         const double tolerance = fmin(request.tolerance, linear->settings.linear_tolerance * request.norm);
         result = sb_linear_solve(linear, r, x, tolerance, limit);
         result.indefinite ^= sb_factorization_cost(factorization).negative_pivots % 2;
@@ -288,7 +289,7 @@ static sb_trouble diagnose(const sb_policy *policy, const sb_krylov_result *resu
 static bool has_too_few_digits(const sb_policy *policy, const double *x, const sb_krylov_result *result) {
     const sb_preconditioner *m = policy->linear->iterative;
     return policy->linear->k->precision == SB_FLOAT &&
-           (result->outcome != SB_KRYLOV_CONVERGED || result->indefinite || result->iterations > FLOAT_ITERATIONS ||
+           (result->iterations > FLOAT_ITERATIONS ||
             !(m->noise(m, x).energy <= pow(TOLERATED_NOISE, 2) * fabs(result->curvature)));
 }
 
@@ -330,6 +331,8 @@ sb_failure sb_policy_solve(sb_policy *policy, const double *r, double *x, sb_req
         policy->work.iterations += last.iterations;
         *result = last;
         result->iterations += spent;
+        if (last.indefinite && result->iterations < cap && sb_policy_remedy(policy, SB_TOO_FEW_DIGITS, 0))
+            continue; // the round-off of float can make a slender body seem indefinite
         const bool descends = last.outcome == SB_KRYLOV_NEGATIVE_CURVATURE && !settings->exact_newton;
         if (last.outcome == SB_KRYLOV_CONVERGED || descends) {
             if (has_too_few_digits(policy, x, &last))
@@ -340,7 +343,8 @@ sb_failure sb_policy_solve(sb_policy *policy, const double *r, double *x, sb_req
         }
         if (result->iterations >= cap)
             return (sb_failure){.cause = not_converging(policy),
-                                .remedy = "Raise --max-cg-iterations, or leave it out"};
+                                .remedy = "Raise --max-cg-iterations, or leave it out",
+                                .blame = SB_BLAME_STATE};
         const sb_trouble trouble = diagnose(policy, &last, request.norm, limit);
         if (trouble == SB_ITERATION_LIMIT)
             policy->overrun += last.iterations;

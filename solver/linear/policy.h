@@ -44,9 +44,9 @@ typedef enum {
 
 typedef struct {
     int solves, iterations, updates, factorizations;
-    int stability_iterations; // beside those
+    int stability_iterations; // which `iterations` does not count
     const char *escalation;   // why the direct solver took over, or NULL
-    bool exact_levels;        // they have taken over from cellwise ones
+    bool exact_levels;        // exact levels have replaced cellwise ones
 } sb_linear_work;
 
 typedef struct {
@@ -58,16 +58,16 @@ typedef struct {
 
     sb_age age;
     bool was_undeformed;   // at the last update
-    sb_drift *drift;       // since then
-    double diagonal_drift; // from the last update of the diagonals until then
+    sb_drift *drift;       // since the last update
+    double diagonal_drift; // between the last update of the diagonals and the last update
     double best_rate;      // the fewest iterations for a digit since the last update
-    double lowest_rate;    // and at any time
+    double lowest_rate;    // the fewest iterations for a digit in the whole solve
 
     int iteration_limit;
     int attempts, attempted; // by the iterative solver, and their iterations
-    double overrun;          // the iterations of the solves that reached it
+    double overrun;          // the iterations of the solves that reached iteration_limit
     double direct_cost;      // of a factorization, in iterations; 0 until it is known, and NaN if it does not fit
-    sb_error no_direct;      // why it does not
+    sb_error no_direct;      // why a factorization does not fit
     char *remedy;            // the text of the last failure
 } sb_policy;
 

@@ -45,6 +45,7 @@ sb_redistribution *sb_redistribution_create(const sb_space *wide, int stride, in
         r->team = sb_team_create_with_threads(comm, threads);
         MPI_Comm_free(&comm);
         r->narrow = sb_space_create(&r->team, wide->problem, wide->grid, NULL, wide->profile);
+        r->narrow->pressure_modes = 0; // multigrid works on the displacement alone
         r->gathered = sb_vector_create(r->narrow, SB_DOUBLE);
     }
     r->scattered = sb_vector_create(wide, SB_DOUBLE);

@@ -112,7 +112,7 @@ typedef struct {
     int order;              // the highest of its curved cells, or 1
     sb_count n_entities[4]; // of each dimension
 
-    // From sb_mesh_measure, so that no solve has to walk the whole mesh on every rank:
+    // From sb_mesh_measure, so that a solve on the unrefined mesh need not walk all of it on every rank:
     sb_extent extent; // of the cells' nodes
     double volume;
     double aspect; // the root mean square of the cells' longest side over their shortest

@@ -50,7 +50,7 @@ static void list_faces(const sb_space *space, sb_range cells, face_list *list) {
 }
 
 sb_face_load *sb_face_load_create(const sb_space *space) {
-    if (!sb_problem_has_pressure(space->problem))
+    if (!sb_problem_has_face_load(space->problem))
         return NULL;
     sb_face_load *face_load = sb_alloc(1, sizeof *face_load);
     face_load->space = space;

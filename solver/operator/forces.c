@@ -142,7 +142,7 @@ static void add_pressure(const sb_space *space, const sb_face *face, const doubl
 }
 
 void sb_add_pressure_reference(const sb_space *space, const double *u, double *force) {
-    if (!sb_problem_has_pressure(space->problem))
+    if (!sb_problem_has_face_load(space->problem))
         return;
     double *sum = sb_vector_create(space, SB_DOUBLE);
     SB_EACH (const sb_part, part, space->parts, space->n_parts)

@@ -135,5 +135,5 @@ void sb_operator_destroy(sb_operator *k) {
 }
 
 bool sb_tangent_suits_cg(const sb_problem *problem) {
-    return problem->formulation == SB_FORMULATION_DISPLACEMENT && !sb_problem_has_pressure(problem);
+    return problem->formulation == SB_FORMULATION_DISPLACEMENT && !sb_problem_has_face_load(problem);
 }

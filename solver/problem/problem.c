@@ -44,7 +44,7 @@ sb_law_class sb_problem_law_class(const sb_problem *problem) {
     return widest;
 }
 
-bool sb_problem_has_pressure(const sb_problem *problem) {
+bool sb_problem_has_face_load(const sb_problem *problem) {
     SB_EACH (const sb_boundary, boundary, problem->boundaries, problem->n_boundaries)
         if (boundary->has_pressure)
             return true;

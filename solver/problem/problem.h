@@ -93,7 +93,7 @@ static inline bool sb_problem_can_be_lengthened(const sb_problem *problem) {
     return problem->mesh_builtin && sb_mesh_builtin_has_copies(problem->mesh_builtin);
 }
 
-bool sb_problem_has_pressure(const sb_problem *problem);
+bool sb_problem_has_face_load(const sb_problem *problem);
 
 // The largest angle by which any boundary turns at full load, in degrees.
 double sb_problem_largest_rotation(const sb_problem *problem);

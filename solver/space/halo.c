@@ -148,8 +148,8 @@ static side receiving_side(direction d) {
 }
 
 // Node i of `to` becomes node j of `from`, or has it added.
-static inline void move_node(int dim, sb_precision precision, bool add, void *to, sb_index i, const void *from,
-                             sb_index j) {
+static inline void move_node(int dim, sb_precision precision, bool add, void *to, size_t i, const void *from,
+                             size_t j) {
     for (int c = 0; c < dim; c++)
         if (precision == SB_DOUBLE) {
             double *entry = (double *)to + i * dim + c;

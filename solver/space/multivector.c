@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "solver/space/vector.h"
+#include "solver/space/work.h"
 
 #define INLINE static inline __attribute__((always_inline))
 
@@ -62,6 +63,7 @@ void sb_multivector_dots(const sb_space *space, sb_precision precision, int n, v
             dots[i] += partial[t][i];
     }
     free(partial);
+    sb_count_vectors(space, precision, 2 * n, n + 1, 0);
     sb_team_sum_each(space->team, dots, n);
 }
 
@@ -80,6 +82,7 @@ double sb_multivector_combine(const sb_space *space, sb_precision precision, int
                 partial[t].terms[0] += chunk_dot(precision, chunk, x, x);
             }
         }
+    sb_count_vectors(space, precision, 3 * (n + (factor != 1)) + 2, n, 1);
     double square;
     sb_partial_sums_reduce(space, partial, 1, &square);
     return sqrt(square);
@@ -98,4 +101,6 @@ void sb_multivector_add(const sb_space *space, sb_precision precision, int n, vo
                         x[k] += weights[i] * sb_real_get(precision, basis[i], k);
             }
         }
+    sb_count_vectors(space, precision, 0, n, 0);
+    sb_count_vectors(space, SB_DOUBLE, 2 * n, 0, 1);
 }

@@ -40,6 +40,9 @@ typedef struct {
 // The unknowns that mixed elements have beside the displacement.
 double sb_pressure_dofs(const sb_problem *problem, const sb_grid *grid);
 
+// Of each cell: 0 without mixed elements.
+int sb_grid_pressure_modes(const sb_problem *problem, const sb_grid *grid);
+
 // The bytes of a space on that grid, over all ranks and without ghosts.
 double sb_space_bytes(const sb_grid *grid);
 

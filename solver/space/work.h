@@ -1,5 +1,6 @@
 // The modelled flops and bytes of a pass over a space. A function that makes such a pass counts it in the space's
-// profile, so the work of a phase, a level or a whole solve is the sum of what really ran.
+// profile, so the work of a phase, a level or a whole solve is the sum of the passes that really ran. The sum leaves
+// out the face loads, the mixed residual and linearisation, the assembled product, and Newton's tests of an iterate.
 //
 // Bytes are the traffic of data that no cache holds from one pass to the next. A node that several cells touch counts
 // once, and what is written counts twice, since its cache line is first read.

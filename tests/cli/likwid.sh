@@ -65,6 +65,16 @@ test_an_absurd_likwid_rate_is_flagged_alone() {
     lacks run/roofline-3d.csv 'tensor4, '
 }
 
+test_papi_flops_off_the_model_are_flagged() {
+    cp -r "$data/counts/run" run
+    jq '.context.papi_events = ["PAPI_DP_OPS"] |
+        .benchmarks[] |= (.measured_flops = .flops * (if .refine == 3 then 0.5 else 1.03 end) | .PAPI_DP_OPS = .measured_flops)' \
+        "$data/counts/run/benchmarks.json" >run/benchmarks.json
+    strainbench report run
+    contains run/report.md '| tangent/tensor4/3d/p2 | PAPI_DP_OPS | 800,000,000 | flops far off the model |'
+    contains run/report.md '| tangent/tensor2/2d/p4 | PAPI_DP_OPS | 309,000,000 |  |'
+}
+
 test_likwid_counts_of_both_precisions_and_of_hbm_are_added() {
     report_on float-solve
     contains run/report.md '| solve:smoothing | 4 | 300 ms | 80004 | 40000 | 2.00 | – |  |'

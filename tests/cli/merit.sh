@@ -80,6 +80,19 @@ test_resuming_is_refused_after_any_change_of_program_input_or_node() {
     refused 'its problem file (by its checksum) differs' "${bench[@]}"
 }
 
+test_a_resumed_scaling_table_takes_no_rows_from_another_build() {
+    local job=(scaling SIZE=quick REFINE=0 PROBLEM=cook-2d OUT="$PWD/run" RESUME=1) first=run/scaling/strong-1x1/benchmarks.json
+    make_here "${job[@]}" RANKS=1
+    jq '.context.compiler = "clang 99"' "$first" >other.json
+    mv other.json "$first"
+    exits_with 2 make_here "${job[@]}" RANKS='1 2'
+    contains stderr 'its compiler differs'
+    [[ ! -e run/scaling/strong-2x1 ]]
+    exits_with 2 make_here scaling SIZE=merit PROBLEM=cook-2d OUT="$PWD/run"
+    contains stderr 'leave out SIZE=merit or PROBLEM'
+    [[ -e $first ]]
+}
+
 test_the_csv_export_keeps_text_as_text() {
     jq -n '{context: {label: "=1+1, \"x\"\nb", ranks: 2, skipped: [{name: "big", reason: "-memory"}]}, benchmarks: [
         ((1, 2, 4) as $t | {name: "@a,b", real_time: $t, time_unit: "s", dofs: 10}),

@@ -37,6 +37,15 @@ test_ranks_fill_nodes_before_they_take_more() {
     MPIEXEC='srun -N 4 --mpi=pmi2 -m cyclic --hint=multithread' launches_with 4 2 'multithread --kill-on-bad-exit -n 4 -c 2'
 }
 
+test_every_node_gets_the_variables_that_bear_on_speed_and_no_secrets() {
+    in_job '40(x2)' UCX_TLS=rc 'PETSC_OPTIONS=-a -b' MY_TOKEN=secret
+    launches_with 40 1 '-n 40'
+    printf '%s\n' "${launcher[@]}" >words
+    grep -qx 'UCX_TLS=rc' words
+    grep -qx 'PETSC_OPTIONS=-a -b' words
+    lacks words MY_TOKEN
+}
+
 test_the_pmi_suits_the_mpi() {
     in_job 40 MPIEXEC=srun
     local rest='--kill-on-bad-exit --nodes=1 --distribution=block:block --threads-per-core=1 -n 2 -c 1'

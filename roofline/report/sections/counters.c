@@ -98,10 +98,10 @@ static sb_likwid_totals totals_of(const sb_report *report, const sb_likwid_regio
     sb_likwid_totals totals = sb_likwid_total(region->counts, region->n_counts, flops, &run);
     doubt_the_absurd(report, region->name, &totals);
     const sb_record *record = sb_results_timed(report->run, "%s", region->name);
-    if (record && flops != SB_LIKWID_ALL_FLOPS) { // the model of a solve leaves out PETSc's part
+    if (record && flops != SB_LIKWID_ALL_FLOPS) // the model of a solve leaves out some of PETSc's part
         doubt_flops_off_the_model(record, &totals);
+    if (record)
         doubt_bytes_below_the_model(report, record, &totals);
-    }
     return totals;
 }
 
@@ -187,13 +187,18 @@ static void name_unused_files(sb_report *report) {
                              file->name);
 }
 
-static const char *papi_flag(const sb_record *record, const char *event, double count) {
+static const char *papi_flag(const sb_report *report, const sb_record *record, const char *event, double count) {
     const double flops = sb_record_counter(record, "measured_flops");
     const bool is_most_flops = sb_ends_with(event, "_OPS") && count >= flops / 2 && count <= flops;
     const double over_model = flops / sb_record_counter(record, "flops");
     if (count == 0)
         return "zero";
-    return count < 0 || (is_most_flops && (over_model > 10 || over_model < 0.1)) ? "absurd count" : "";
+    if (count < 0 || (is_most_flops && (over_model > 10 || over_model < 0.1)))
+        return "absurd count";
+    const bool is_kernel = precision_of(report, record->name) != SB_LIKWID_ALL_FLOPS;
+    return is_most_flops && is_kernel && isfinite(over_model) && !is_within(over_model, 1.15)
+               ? "flops far off the model"
+               : "";
 }
 
 static void tabulate_papi(sb_report *report) {
@@ -212,7 +217,7 @@ static void tabulate_papi(sb_report *report) {
             sb_document_cell(doc, "%s", record->name);
             sb_document_cell(doc, "%s", event);
             sb_document_cell(doc, "%s", sb_grouped(count).text);
-            sb_document_cell(doc, "%s", papi_flag(record, event, count));
+            sb_document_cell(doc, "%s", papi_flag(report, record, event, count));
         }
 }
 

@@ -131,6 +131,16 @@ static const char *best_amg(const sb_results *run, const sb_names *solvers, int 
     return best;
 }
 
+// As "167 times as long as gmg (128 to 219; noisy)".
+static void print_times_as_long(FILE *text, sb_figure ratio, const char *solver) {
+    const bool noisy = sb_figure_is_noisy(ratio);
+    fprintf(text, "%s times as long as %s", sb_rounded(ratio.value).text, solver);
+    if (isfinite(ratio.low + ratio.high))
+        fprintf(text, " (%s to %s%s)", sb_rounded(ratio.low).text, sb_rounded(ratio.high).text, noisy ? "; noisy" : "");
+    else if (noisy)
+        fputs(" (noisy)", text);
+}
+
 static void multigrid_against_amg(sb_report *report, FILE *text) {
     const sb_names solvers = sb_subjects(report->run, "linear_solve");
     for (int dim = 2; dim <= 3; dim++) {
@@ -140,11 +150,12 @@ static void multigrid_against_amg(sb_report *report, FILE *text) {
         const sb_solver_pair pair = sb_find_solver_pair(report->run, amg, dim, 2);
         const double dofs = sb_record_counter(pair.gmg, "dofs");
         const sb_record *papers = sb_find_linear_solve(report->run, "gmg-paper", dim, 2, dofs);
-        fprintf(text, "%dD p2, %s DoFs: %s, the best AMG there, takes %s times as long as gmg", dim,
-                sb_grouped(dofs).text, amg, sb_report_figure(report, sb_speedup(pair.gmg, pair.other)).text);
-        if (papers)
-            fprintf(text, ", and %s times as long as gmg-paper",
-                    sb_report_figure(report, sb_speedup(papers, pair.other)).text);
+        fprintf(text, "%dD p2, %s DoFs: %s, the best AMG there, takes ", dim, sb_grouped(dofs).text, amg);
+        print_times_as_long(text, sb_speedup(pair.gmg, pair.other), "gmg");
+        if (papers) {
+            fputs(", and ", text);
+            print_times_as_long(text, sb_speedup(papers, pair.other), "gmg-paper");
+        }
         fputs(". ", text);
     }
 }

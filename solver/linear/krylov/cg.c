@@ -110,7 +110,12 @@ sb_krylov_result sb_cg_solve(const sb_krylov *system, const double *r, double *x
         result.iterations++;
 
         pq = multiply(&cg, system->k);
-        if (!(pq > 0)) {
+        if (!isfinite(pq)) {
+            result.outcome = SB_KRYLOV_BAD_PRECONDITIONER;
+            alpha = 0;
+            break;
+        }
+        if (pq <= 0) {
             result.outcome = SB_KRYLOV_NEGATIVE_CURVATURE;
             result.indefinite = true;
             alpha = first ? 1 : 0;

@@ -112,6 +112,8 @@ sb_krylov_result sb_gmres_solve(const sb_krylov *system, const double *r, double
     sb_vector_zero(space, SB_DOUBLE, x);
     const double initial = sb_vector_norm(space, r);
     sb_krylov_result result = {.residual = initial};
+    if (!isfinite(initial))
+        result.outcome = SB_KRYLOV_BAD_PRECONDITIONER;
     if (initial > tolerance)
         sb_vector_from_double(space, gmres->precision, 1 / initial, r, vector_at(gmres, &gmres->v[0]));
     while (result.outcome == SB_KRYLOV_CONVERGED && result.residual > tolerance) {

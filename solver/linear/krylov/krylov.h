@@ -1,4 +1,5 @@
-// The Krylov methods. They know vectors, an operator and a preconditioner, and nothing of elasticity.
+// The Krylov methods. They know vectors, an operator and a preconditioner, and of elasticity only a vector's two
+// fields.
 #pragma once
 
 #include "solver/linear/preconditioners/preconditioner.h"
@@ -23,7 +24,7 @@ typedef enum {
     SB_KRYLOV_CONVERGED,
     SB_KRYLOV_TOO_SLOW, // it has reached max_iterations, or stagnates before
     SB_KRYLOV_NEGATIVE_CURVATURE,
-    SB_KRYLOV_BAD_PRECONDITIONER,
+    SB_KRYLOV_BAD_PRECONDITIONER, // it is not positive definite, or some value is not finite
 } sb_krylov_outcome;
 
 typedef struct {

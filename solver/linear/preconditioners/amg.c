@@ -73,10 +73,11 @@ static bool check(const sb_problem *problem, const sb_grid *grid, const sb_setti
     return sb_algebraic_check(METHODS[settings->solver], sb_grid_dofs(grid), sb_matrix_entries(grid) / ranks, error);
 }
 
-static double bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, bool *smooths) {
-    *smooths = true;
-    return sb_matrix_bytes(grid) + sb_algebraic_bytes(grid, METHODS[settings->solver]) +
-           sb_vector_bytes(problem, grid, SB_DOUBLE);
+static sb_footprint footprint(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings,
+                              bool *has_operator) {
+    *has_operator = true;
+    return (sb_footprint){.distributed = sb_matrix_bytes(grid) + sb_algebraic_bytes(grid, METHODS[settings->solver]) +
+                                         sb_vector_bytes(problem, grid, SB_DOUBLE)};
 }
 
-const sb_preconditioner_kind sb_amg = {.check = check, .bytes = bytes, .create = create};
+const sb_preconditioner_kind sb_amg = {.check = check, .footprint = footprint, .create = create};

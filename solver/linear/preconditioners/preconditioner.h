@@ -35,8 +35,9 @@ typedef struct {
     // Whether this build and this PETSc can make it on that many ranks.
     bool (*check)(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, int ranks,
                   sb_error *error);
-    // Over all ranks. *smooths tells whether there will be a `noise`, and with exact levels a `shared` operator.
-    double (*bytes)(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, bool *smooths);
+    // *has_operator tells whether it will apply the tangent itself, as a matrix or on a level with a smoother.
+    sb_footprint (*footprint)(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings,
+                              bool *has_operator);
     sb_preconditioner *(*create)(const sb_space *space, const sb_settings *settings);
 } sb_preconditioner_kind;
 

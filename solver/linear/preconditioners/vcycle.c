@@ -113,13 +113,14 @@ static bool check(const sb_problem *problem, const sb_grid *grid, const sb_setti
     return ok;
 }
 
-static double bytes(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings, bool *smooths) {
+static sb_footprint footprint(const sb_problem *problem, const sb_grid *grid, const sb_settings *settings,
+                              bool *has_operator) {
     sb_hierarchy hierarchy;
     sb_hierarchy_init(&hierarchy, problem, *grid, settings);
-    *smooths = hierarchy.n_levels > 1 || hierarchy.coarse_solver == SB_COARSE_BACKGROUND;
-    const double levels = sb_multigrid_bytes(problem, settings, &hierarchy);
+    *has_operator = hierarchy.n_levels > 1 || hierarchy.coarse_solver == SB_COARSE_BACKGROUND;
+    const sb_footprint levels = sb_multigrid_footprint(problem, settings, &hierarchy);
     sb_hierarchy_clear(&hierarchy);
     return levels;
 }
 
-const sb_preconditioner_kind sb_vcycle = {.check = check, .bytes = bytes, .create = create};
+const sb_preconditioner_kind sb_vcycle = {.check = check, .footprint = footprint, .create = create};

@@ -32,7 +32,7 @@ class Strainbench(MakefilePackage):
     depends_on("likwid", when="+likwid")
     depends_on("papi", when="+papi")
 
-    def variables(self):
+    def variables(self) -> "list[str]":
         """Make needs the same ones to build and to install. Spack's wrapper adds the target's flags."""
         spec = self.spec
         degrees = spec.variants["degrees"].value
@@ -46,8 +46,8 @@ class Strainbench(MakefilePackage):
             f"PREFIX={self.prefix}",
         ] + ([] if "all" in degrees else [f"DEGREES={' '.join(degrees)}"])
 
-    def build(self, spec, prefix):
+    def build(self, spec: "Spec", prefix: "Prefix") -> None:
         make(*self.variables())
 
-    def install(self, spec, prefix):
+    def install(self, spec: "Spec", prefix: "Prefix") -> None:
         make("install", *self.variables())
