@@ -32,7 +32,7 @@ TEST(both_versions_give_two_joined_cells) {
             return;
         }
         assert_true(mesh->dim == 2 && mesh->n_cells == 2 && mesh->n_sheets == 3 && mesh->input.groups[0].number == 7);
-        assert_near(sb_grid_nodes(&(sb_grid){mesh, 0, 2, NULL}), 15, 0);
+        assert_near(sb_grid_nodes(&(sb_grid){.mesh = mesh, .refine = 0, .degree = 2}), 15, 0);
         if (texts[t] == version_4)
             assert_string_equal(mesh->input.groups[0].name, "soft part");
         sb_mesh_destroy(mesh);

@@ -27,17 +27,9 @@ static const int MAX_SMOOTHER_DEGREE = 12;
 // With fewer DoFs than this for each core, a product takes less time than the messages that go with it.
 static const double DOFS_PER_CORE = 2000;
 
+// In a unit that is the same for the three axes of a cell.
 static double edge_length(const sb_grid *grid, sb_index cell, int axis) {
-    const sb_mesh *mesh = grid->mesh;
-    double sum = 0;
-    for (int v = 0; v < 1 << mesh->dim; v++) {
-        if (v >> axis & 1)
-            continue;
-        const double *x = mesh->vertices[mesh->cells[cell].vertices[v]].x;
-        const double *y = mesh->vertices[mesh->cells[cell].vertices[v ^ 1 << axis]].x;
-        sum += sqrt(pow(x[0] - y[0], 2) + pow(x[1] - y[1], 2) + pow(x[2] - y[2], 2));
-    }
-    return ldexp(sum, sb_grid_coarsening(grid, cell, axis));
+    return (double)grid->mesh->cells[cell].sides[axis] * (1 << sb_grid_coarsening(grid, cell, axis));
 }
 
 // Fills elongation[sheet], which must be zero, and returns the geometric mean of the cells' aspect ratios.
@@ -46,10 +38,10 @@ static double measure_shapes(const sb_grid *grid, double *elongation) {
     double logs = 0;
     for (sb_index c = 0; c < mesh->n_cells; c++) {
         const double h[3] = {edge_length(grid, c, 0), edge_length(grid, c, 1), edge_length(grid, c, mesh->dim - 1)};
-        const double shortest = fmin(fmin(h[0], h[1]), h[2]);
+        const double shortest = SB_MIN(SB_MIN(h[0], h[1]), h[2]);
         for (int a = 0; a < SB_MIN(mesh->dim, 3); a++)
-            elongation[mesh->cells[c].sheet[a]] = fmax(elongation[mesh->cells[c].sheet[a]], h[a] / shortest);
-        logs += log(fmax(fmax(h[0], h[1]), h[2]) / shortest);
+            elongation[mesh->cells[c].sheet[a]] = SB_MAX(elongation[mesh->cells[c].sheet[a]], h[a] / shortest);
+        logs += log(SB_MAX(SB_MAX(h[0], h[1]), h[2]) / shortest);
     }
     return exp(logs / mesh->n_cells);
 }
@@ -65,7 +57,7 @@ static double double_sheets(const sb_grid *grid, const double *elongation, doubl
 }
 
 static sb_grid next_grid(const sb_grid *grid, bool adaptive) {
-    sb_grid next = *grid;
+    sb_grid next = {.mesh = grid->mesh, .refine = grid->refine, .degree = grid->degree};
     next.coarsen = sb_alloc(grid->mesh->n_sheets, 1);
     double *elongation = sb_alloc(grid->mesh->n_sheets, sizeof *elongation);
     double limit = adaptive ? ELONGATION_LIMIT : INFINITY;
@@ -85,7 +77,7 @@ static sb_grid next_grid(const sb_grid *grid, bool adaptive) {
 }
 
 static sb_grid lower_degree(const sb_grid *grid) {
-    sb_grid next = *grid;
+    sb_grid next = {.mesh = grid->mesh, .refine = grid->refine, .degree = grid->degree};
     if (grid->coarsen)
         next.coarsen = memcpy(sb_alloc(grid->mesh->n_sheets, 1), grid->coarsen, grid->mesh->n_sheets);
     next.degree = (grid->degree + 1) / 2;
@@ -114,11 +106,11 @@ static double stretch(const sb_grid *grid, const sb_grid *next) {
         double longest = 0; // of the edges along which the next grid has fewer nodes
         for (int a = 0; a < mesh->dim; a++) {
             const double length = edge_length(grid, c, a);
-            shortest = fmin(shortest, length);
+            shortest = SB_MIN(shortest, length);
             if (!next || next->degree < grid->degree || sb_grid_coarsening(next, c, a) > sb_grid_coarsening(grid, c, a))
-                longest = fmax(longest, length);
+                longest = SB_MAX(longest, length);
         }
-        squares += pow(fmax(longest / shortest, 1), 2);
+        squares += pow(SB_MAX(longest / shortest, 1), 2);
     }
     return sqrt(squares / mesh->n_cells);
 }
@@ -158,6 +150,7 @@ static void add_grids(sb_hierarchy *hierarchy, const sb_settings *settings) {
             return;
         const bool keeps_cells = done || last->refine == 0 || settings->solver == SB_SOLVER_PMG_AMG;
         last[1] = keeps_cells ? lower_degree(last) : next_grid(last, settings->adaptive_coarsening);
+        sb_grid_remember_counts(&last[1]);
         hierarchy->smoother_degrees[l] =
             settings->smoother_degree > 0 ? settings->smoother_degree : smoother_degree(last, last + 1, l);
         hierarchy->n_levels++;

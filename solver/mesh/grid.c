@@ -24,12 +24,14 @@ static bool is_uniform(const sb_grid *grid) {
 double sb_grid_cells(const sb_grid *grid) {
     if (is_uniform(grid))
         return ldexp(grid->mesh->n_cells, grid->mesh->dim * grid->refine);
+    if (grid->cells > 0)
+        return grid->cells;
     double cells = 0;
     for (sb_index c = 0; c < grid->mesh->n_cells; c++) {
-        double within = 1;
+        int halvings = 0;
         for (int a = 0; a < grid->mesh->dim; a++)
-            within = ldexp(within, grid->refine - sb_grid_coarsening(grid, c, a));
-        cells += within;
+            halvings += grid->refine - sb_grid_coarsening(grid, c, a);
+        cells += ldexp(1, halvings);
     }
     return cells;
 }
@@ -43,6 +45,8 @@ double sb_grid_nodes(const sb_grid *grid) {
             nodes = nodes * (ldexp(grid->degree, grid->refine) - 1) + (double)mesh->n_entities[d];
         return nodes;
     }
+    if (grid->nodes > 0)
+        return grid->nodes;
     for (sb_index c = 0; c < mesh->n_cells; c++) {
         double across[3][3] = {{1, 0, 1}, {1, 0, 1}, {1, 0, 1}}; // [axis][an entity's digit]
         for (int a = 0; a < mesh->dim; a++)
@@ -53,6 +57,11 @@ double sb_grid_nodes(const sb_grid *grid) {
         }
     }
     return nodes;
+}
+
+void sb_grid_remember_counts(sb_grid *grid) {
+    grid->cells = sb_grid_cells(grid);
+    grid->nodes = sb_grid_nodes(grid);
 }
 
 sb_count sb_grid_position(const sb_grid *grid, sb_cell cell) {

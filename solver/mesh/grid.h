@@ -13,6 +13,7 @@ typedef struct {
     int refine; // of the finest grid, whose cells are the unit of length
     int degree;
     const uint8_t *coarsen; // [sheet]: its edges are 2^coarsen units long; NULL on the finest grid
+    double cells, nodes;    // of a coarsened grid, once sb_grid_remember_counts has been called; else 0
 } sb_grid;
 
 typedef struct {
@@ -35,6 +36,9 @@ bool sb_grid_is_representable(const sb_grid *grid);
 // Across all ranks. In floating point, so that they hold for any refinement.
 double sb_grid_cells(const sb_grid *grid);
 double sb_grid_nodes(const sb_grid *grid);
+
+// Counting a coarsened grid takes a walk through the whole mesh. After this call it does not, for any copy of the grid.
+void sb_grid_remember_counts(sb_grid *grid);
 
 // Of the displacement.
 static inline double sb_grid_dofs(const sb_grid *grid) {

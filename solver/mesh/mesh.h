@@ -51,6 +51,7 @@ typedef struct {
     sb_index sheet[3]; // of its edges along each axis. A sheet is a layer of parallel edges, which are split together.
     sb_index lattice;  // where its nodes begin in sb_mesh.lattices, if its order is above 1
     uint32_t at_home;  // a bit for each entity whose home it is
+    float sides[3];    // the mean length of its edges along each axis, over the shortest such mean
     uint8_t order;
     bool curved; // some of its nodes lie off the straight cell between its corners
 } sb_coarse_cell;

@@ -132,29 +132,31 @@ static sb_extent extent_of(const sb_mesh *mesh) {
     return extent;
 }
 
-// A cell's side along an axis is the mean of its parallel edges.
-static double aspect_of(const sb_mesh *mesh) {
-    double squares = 0;
-    SB_EACH (const sb_coarse_cell, cell, mesh->cells, mesh->n_cells) {
-        double shortest = INFINITY;
-        double longest = 0;
-        for (int a = 0; a < mesh->dim; a++) {
-            double sum = 0;
-            for (int v = 0; v < 1 << mesh->dim; v++)
-                sum += distance(mesh->dim, mesh->vertices[cell->vertices[v]].x,
-                                mesh->vertices[cell->vertices[v ^ 1 << a]].x);
-            shortest = fmin(shortest, sum);
-            longest = fmax(longest, sum);
-        }
-        squares += pow(longest / shortest, 2);
+// Sets the cell's sides, and returns the longest.
+static double measure_sides(const sb_mesh *mesh, sb_coarse_cell *cell) {
+    double sums[3] = {0};
+    double shortest = INFINITY;
+    double longest = 0;
+    for (int a = 0; a < SB_MIN(mesh->dim, 3); a++) {
+        for (int v = 0; v < 1 << mesh->dim; v++)
+            if (!(v >> a & 1))
+                sums[a] += distance(mesh->dim, mesh->vertices[cell->vertices[v]].x,
+                                    mesh->vertices[cell->vertices[v | 1 << a]].x);
+        shortest = fmin(shortest, sums[a]);
+        longest = fmax(longest, sums[a]);
     }
-    return sqrt(squares / mesh->n_cells);
+    for (int a = 0; a < 3; a++)
+        cell->sides[a] = (float)(sums[a] / shortest);
+    return longest / shortest;
 }
 
 void sb_mesh_measure(sb_mesh *mesh) {
     mesh->extent = extent_of(mesh);
     mesh->volume = volume_of(mesh);
-    mesh->aspect = aspect_of(mesh);
+    double squares = 0;
+    SB_EACH (sb_coarse_cell, cell, mesh->cells, mesh->n_cells)
+        squares += pow(measure_sides(mesh, cell), 2);
+    mesh->aspect = sqrt(squares / mesh->n_cells);
 }
 
 // Where a serendipity cell has its node with these indices: the sum over the axes of the blend of the edges along
