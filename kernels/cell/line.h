@@ -228,10 +228,13 @@ INLINE void contract_with(const line_factors *factors, const line_operation oper
     stream_advance(s, s->per_line);
 }
 
-// Whether the factors of that many operations fit into the registers beside a line. Loads, and not multiplications,
-// bound a sweep that must fetch them for each line.
+// Whether one component of the cell stays in the registers. A contraction needs five beside it.
+enum { SMALL_CELL = POINTS + 5 <= SB_REGISTERS };
+
+// Whether the factors of that many operations fit into the registers, beside a line or beside a small cell. Loads, and
+// not multiplications, bound a sweep that must fetch them for each line.
 INLINE bool factors_fit(const int operations) {
-    return N <= 3 || operations * (N * N / 2) + N - 1 <= SB_REGISTERS;
+    return N <= 3 || operations * (N * N / 2) + (SMALL_CELL ? POINTS : 0) + N - 1 <= SB_REGISTERS;
 }
 
 // The operation on `count` lines, whose starts are `step` apart.

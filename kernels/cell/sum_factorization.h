@@ -27,9 +27,6 @@ typedef void point_function(void *context, const quadrature_point *at, const vec
 
 enum { LINES = POINTS / N, LAYERS = POINTS / LAYER };
 
-// A contraction needs five registers beside the component's.
-enum { SMALL_CELL = POINTS + 5 <= SB_REGISTERS };
-
 // Whether the loop over the points is unrolled: a linear cell's by the compiler, and nine points if they have no second
 // vector to read. More would overflow the cache of decoded instructions.
 enum { UNROLLED_POINTS = N == 2 || (POINTS == 9 && FIELDS == DIM) };

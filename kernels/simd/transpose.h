@@ -7,7 +7,9 @@
 #include "kernels/simd/simd.h"
 
 // A core completes about one store a cycle, which bounds add_to_nodes. AVX-512's masks let a node in 3D take one store.
-#if defined(__x86_64__) && SB_VECTOR_BYTES == 64 && SB_DIM == 3
+// At degree 1 that loses: neighbouring lanes have neighbouring nodes, and a load must wait for a masked store that it
+// overlaps.
+#if defined(__x86_64__) && SB_VECTOR_BYTES == 64 && SB_DIM == 3 && !(defined(SB_DEGREE) && SB_DEGREE == 1)
 #define WHOLE_NODES 1
 #else
 #define WHOLE_NODES 0
