@@ -7,10 +7,11 @@
 // Counts repeat to within this, from run to run.
 static const double REPEATABILITY = 0.002;
 
-// The least differences spare a tiny benchmark the blame for a few instructions, or for where its arrays begin.
+// The least differences spare a tiny benchmark the blame for a few instructions, or for one page more of stack and
+// bookkeeping: the simulated cache starts empty, so each such line misses once.
 static const sb_count_kind kinds[] = {
     {.key = "instructions", .label = "instructions", .pass = "serial", .event = "instructions", .least = 100},
-    {.key = "cache_misses", .label = "cache misses", .pass = "serial", .event = "cache_misses", .least = 16},
+    {.key = "cache_misses", .label = "cache misses", .pass = "serial", .event = "cache_misses", .least = 64},
     {.key = "parallel_instructions",
      .label = "instructions",
      .pass = "parallel",
