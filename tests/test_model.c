@@ -72,7 +72,7 @@ TEST(each_cause_is_named_and_the_shares_add_up) {
 
 TEST(a_prediction_takes_nothing_from_the_measurement) {
     const double expected = sb_ecm_seconds((sb_ecm){.core = 8e-3, .data = 4e-3, .halo = 1e-3});
-    assert_in_range(1e4 * expected, 91, 129); // between full overlap and none
+    assert_near(1e4 * expected, 110, 19.5); // between full overlap and none
     assert_near(explain("'seconds_halo_alone': 1e-3").predicted, expected, 1e-15);
     assert_near(explain("'seconds_halo_alone': 1e-3, 'real_time': 90, 'seconds_halo': 0.05").predicted, expected,
                 1e-15);

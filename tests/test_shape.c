@@ -130,7 +130,7 @@ TEST(a_straight_cell_is_tangled_where_its_determinant_changes_sign) {
             assert_int_equal(sb_shape_is_tangled(&shape), expected);
             tangled += expected;
         }
-        assert_in_range(tangled, 10, 390);
+        assert_true(tangled >= 10 && tangled <= 390);
     }
 }
 

@@ -143,7 +143,7 @@ TEST(ptrace_sees_the_same_steps_as_the_trap_flag) {
     sb_free_aligned(bytes);
     if (!has_both)
         skip_because(error.message);
-    assert_in_range(trapped.count, 20, 2000);
+    assert_true(trapped.count >= 20 && trapped.count <= 2000);
     assert_int_equal(traced.count, trapped.count);
     assert_memory_equal(traced.items, trapped.items, trapped.count * sizeof *trapped.items);
     SB_EACH (const sb_visit, visit, trapped.items, trapped.count)
