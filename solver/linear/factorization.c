@@ -1,8 +1,8 @@
 #include "solver/linear/factorization.h"
 
 #include <math.h>
-#include <omp.h>
 
+#include "solver/linear/one_thread.h"
 #include "solver/linear/petsc_matrix.h"
 #include "solver/space/vector.h"
 
@@ -35,6 +35,7 @@ struct sb_factorization {
     int room;
     double last_shift; // that made an indefinite matrix positive
     sb_factor_cost cost;
+    sb_one_thread one_thread;
 };
 
 // The entries of the factor of a compact body, after nested dissection.
@@ -78,6 +79,7 @@ static void analyse(sb_factorization *f) {
     // For a small matrix CHOLMOD would choose L D L^T, and take negative pivots without a word.
     sb_lent_options lent = sb_petsc_lend_options("-direct_mat_cholmod_print 0 -direct_mat_cholmod_final_asis false "
                                                  "-direct_mat_cholmod_final_ll true");
+    sb_one_thread_begin(&f->one_thread);
     SB_PETSC(MatDestroy(&f->factor));
     SB_PETSC(MatSetOptionsPrefix(f->operand, "direct_"));
     SB_PETSC(MatGetFactor(f->operand, names[f->package], MAT_FACTOR_CHOLESKY, &f->factor));
@@ -93,6 +95,7 @@ static void analyse(sb_factorization *f) {
         SB_PETSC(ISDestroy(&rows));
         SB_PETSC(ISDestroy(&columns));
     }
+    sb_one_thread_end(&f->one_thread);
     sb_petsc_withdraw_options(&lent);
 }
 
@@ -123,6 +126,7 @@ sb_factorization *sb_factorization_create(const sb_matrix *matrix, bool may_be_i
     else
         f->package = HAS_MUMPS ? MUMPS : PLAIN_PETSC;
     f->room = FIRST_ROOM;
+    f->one_thread = sb_one_thread_create();
     f->mat = sb_petsc_matrix_create(matrix, MATAIJ);
     f->r = sb_petsc_view_create(space);
     f->x = sb_petsc_view_create(space);
@@ -161,18 +165,12 @@ sb_factor_cost sb_factorization_cost(sb_factorization *f) {
     return f->cost;
 }
 
-// CHOLMOD would start four threads, however few cores the rank has, and only a limit on the active levels stops it.
-// OpenBLAS must be told as well, or it waits for ever for threads that it does not get.
 static PetscErrorCode factor_on_one_thread(sb_factorization *f) {
-    const int levels = omp_get_max_active_levels();
-    const int threads = omp_get_max_threads();
-    omp_set_max_active_levels(0);
-    omp_set_num_threads(1);
+    sb_one_thread_begin(&f->one_thread);
     SB_PETSC(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
     const PetscErrorCode code = MatCholeskyFactorNumeric(f->factor, f->operand, &f->info);
     SB_PETSC(PetscPopErrorHandler());
-    omp_set_num_threads(threads);
-    omp_set_max_active_levels(levels);
+    sb_one_thread_end(&f->one_thread);
     return code;
 }
 
@@ -226,6 +224,7 @@ bool sb_factorization_update_shifted(sb_factorization *f, double largest) {
 }
 
 void sb_factorization_solve(sb_factorization *f, const double *r, double *x) {
+    sb_one_thread_begin(&f->one_thread);
     SB_PETSC(VecPlaceArray(f->r, r));
     SB_PETSC(VecPlaceArray(f->x, x));
     if (f->gather) {
@@ -239,5 +238,6 @@ void sb_factorization_solve(sb_factorization *f, const double *r, double *x) {
     }
     SB_PETSC(VecResetArray(f->r));
     SB_PETSC(VecResetArray(f->x));
+    sb_one_thread_end(&f->one_thread);
     sb_vector_zero_fixed(f->matrix->space, SB_DOUBLE, x);
 }

@@ -21,3 +21,9 @@ test_a_failure_in_petsc_on_one_rank_ends_them_all() {
     ((status == 2))
     contains stderr 'not positive definite'
 }
+
+test_a_threaded_blas_is_kept_on_one_thread_and_gets_its_threads_back() {
+    "$MPICC" -shared -fPIC -D_GNU_SOURCE "$root/tests/tools/blas_stand_in.c" -o blas.so -ldl
+    exits_with 0 env LD_PRELOAD="$PWD/blas.so" strainbench solve holes-2d --refine 0 --steps 1
+    contains stderr 'MatSolve ran on one thread'
+}

@@ -64,7 +64,7 @@ test_a_petsc_that_will_not_do_gets_one_line() {
 # This stands in for a PETSc outside the loader's folders: the real one, and a library that only its pkg-config file knows.
 test_the_installed_program_finds_the_libraries_of_petsc_dir() {
     local real
-    real=$(make_here --eval 'real-petsc: ; @pkg-config --path $(PETSC)' STRAINBENCH_BUILD_LOCKED=1 real-petsc)
+    real=$(make_here --eval 'real-petsc: ; @echo $$(pkg-config --variable=pcfiledir $(PETSC))/$(PETSC).pc' STRAINBENCH_BUILD_LOCKED=1 real-petsc)
     mkdir -p petsc/arch/lib/pkgconfig
     echo 'int own_petsc;' | cc -shared -fPIC -x c - -o petsc/arch/lib/libown-petsc.so
     sed "s|^Libs:.*|& -L$PWD/petsc/arch/lib -Wl,--push-state,--no-as-needed,-lown-petsc,--pop-state|" "$real" >petsc/arch/lib/pkgconfig/petsc.pc
