@@ -2,6 +2,7 @@
 
 VERSION := $(shell sed -n 's/.*define SB_VERSION "\(.*\)"/\1/p' base/version.h)
 ROOT = $(DESTDIR)$(PREFIX)
+FIGURES := $(wildcard results/reference/*.svg)
 ARCHIVE := strainbench-$(VERSION)
 
 .PHONY: install uninstall dist
@@ -16,7 +17,7 @@ install: all $(B)/strainbench.pc
 	install -D -m 644 docs/strainbench.1 "$(ROOT)/share/man/man1/strainbench.1"
 	install -D -m 644 -t "$(ROOT)/share/strainbench/problems" bench/problems/*.ini
 	install -D -m 644 -t "$(ROOT)/share/doc/strainbench" README.md CONTRIBUTING.md LICENSE CITATION.cff
-	install -D -m 644 -t "$(ROOT)/share/doc/strainbench/results/reference" results/reference/*.svg
+	$(if $(FIGURES),install -D -m 644 -t "$(ROOT)/share/doc/strainbench/results/reference" $(FIGURES))
 	install -D -m 644 -t "$(ROOT)/share/doc/strainbench/docs" docs/*.md
 
 uninstall:

@@ -69,9 +69,7 @@ test_the_installed_program_finds_the_libraries_of_petsc_dir() {
     echo 'int own_petsc;' | cc -shared -fPIC -x c - -o petsc/arch/lib/libown-petsc.so
     sed "s|^Libs:.*|& -L$PWD/petsc/arch/lib -Wl,--push-state,--no-as-needed,-lown-petsc,--pop-state|" "$real" >petsc/arch/lib/pkgconfig/petsc.pc
     copy_checkout
-    mkdir -p checkout/results/reference
     cp -r "$root"/{docs,README.md,CONTRIBUTING.md,LICENSE,CITATION.cff} checkout
-    cp "$root"/results/reference/*.svg checkout/results/reference
     make_here install PETSC=petsc PETSC_DIR="$PWD/petsc" PETSC_ARCH=arch PREFIX="$PWD/prefix"
     ldd prefix/bin/strainbench >libraries
     contains libraries "$PWD/petsc/arch/lib/libown-petsc.so"
