@@ -70,7 +70,7 @@ test_the_installed_program_finds_the_libraries_of_petsc_dir() {
     sed "s|^Libs:.*|& -L$PWD/petsc/arch/lib -Wl,--push-state,--no-as-needed,-lown-petsc,--pop-state|" "$real" >petsc/arch/lib/pkgconfig/petsc.pc
     copy_checkout
     cp -r "$root"/{docs,README.md,CONTRIBUTING.md,LICENSE,CITATION.cff} checkout
-    make_here install PETSC=petsc PETSC_DIR="$PWD/petsc" PETSC_ARCH=arch PREFIX="$PWD/prefix"
+    make_here install DEGREES=1 PETSC=petsc PETSC_DIR="$PWD/petsc" PETSC_ARCH=arch PREFIX="$PWD/prefix"
     ldd prefix/bin/strainbench >libraries
     contains libraries "$PWD/petsc/arch/lib/libown-petsc.so"
     prefix/bin/strainbench --version
