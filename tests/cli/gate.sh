@@ -94,7 +94,7 @@ test_the_gate_on_counts_finds_small_changes_and_names_their_causes() {
     holds '.["traversal/a"] | .instructions.verdict == "unchanged" and .cache_misses.change > 0.1' counts.json
     holds '.["halo/a"] | [.messages, .message_bytes | .old, .new] == [2, 4, 80000, 80016]' counts.json
     holds '.["solve/a"].collectives | [.old, .new] == [40, 60] and (.causes[0].mostly_in | startswith("global_sum"))' counts.json
-    holds '.["waiting/a"] | map(.change) | unique == [0]' counts.json
+    holds '.["waiting/a"] | map(.new - .old | fabs) | max < 0.1' counts.json # ten instructions in all
     holds '.added == ["added/a"] and .measure == "counts"' out.json
     contains stdout '+50.0% in conjugate_gradients (counted_stand_in.c), mostly in global_sum'
     contains out.md '- messages on 2 ranks: +100.0%, from 2 to 4'

@@ -14,7 +14,8 @@ test_curved_cells_of_every_order_have_their_volume() {
             -string "Mesh.SecondOrderIncomplete=${form:4:1};" "$data/ring.geo" -o "$form"
     done
     for file in [01]-*; do
-        has_size "$file" "$exact" "${tolerances[${file:2:1}]}"
+        # On a curved face, Gmsh spaces the inner nodes less evenly than on a curve.
+        has_size "$file" "$exact" "${tolerances[${file:2:1}]} * (if ${file:0:1} == 1 and ${file:2:1} > 2 then 5 else 1 end)"
         contains listing "of them curved, of order ${file:2:1}"
     done
 }
