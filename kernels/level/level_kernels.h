@@ -42,6 +42,7 @@ typedef struct {
 // which SIMD moves at once. The other fine nodes are single.
 typedef struct {
     uint8_t split[3]; // whether the patches are halved in each direction
+    uint8_t count;    // of the patches; any lanes beyond them are idle
     sb_range rows, singles;
 } sb_patch_group;
 

@@ -206,7 +206,7 @@ static int line_operations(int n, int fine_n, bool up) {
     return fine_n == n ? 0 : weighted * (up ? 2 * n - 1 : 2 * n);
 }
 
-// As a counter sees them: add_to_nodes takes a whole register of four floats for a node, unused lanes included.
+// Without idle patches, but otherwise as a counter sees them: add_to_nodes takes a register of four floats for a node.
 static double transfer_flops(const sb_patches *patches, const sb_embedding embeddings[2], bool up) {
     enum { NODE_FLOPS = WHOLE_NODES ? 4 : SB_BITS == 32 && SB_VECTOR_BYTES >= 32 ? DIM + 2 : DIM };
     const int n = patches->coarse_n;
@@ -216,10 +216,10 @@ static double transfer_flops(const sb_patches *patches, const sb_embedding embed
         for (int d = 0; d < DIM; d++) {
             const int fine_n = embeddings[group->split[d]].fine_n;
             const int lines = nodes / (up ? n : fine_n);
-            flops += SB_GROUP * DIM * lines * line_operations(n, fine_n, up);
+            flops += group->count * DIM * lines * line_operations(n, fine_n, up);
             nodes = lines * (up ? fine_n : n);
         }
-        flops += SB_GROUP * NODE_FLOPS * (up ? group->rows.end - group->rows.begin : nodes);
+        flops += group->count * NODE_FLOPS * (up ? group->rows.end - group->rows.begin : nodes);
         flops += up ? DIM * (group->singles.end - group->singles.begin) : 0;
     }
     return flops;

@@ -121,6 +121,7 @@ static void add_group(builder *b, const family *const *members, int count) {
         claim_nodes(b, members[lane], lane);
 
     sb_patch_group *group = &b->patches.groups[b->patches.n_groups++];
+    group->count = (uint8_t)count;
     for (int a = 0; a < 3; a++)
         group->split[a] = shape >> a & 1;
     group->rows.begin = b->n_rows;

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Slurm's srun, sinfo or scontrol, by the name of the link to this file. Each node has 20 cores of two hardware threads.
-# srun appends its options to STAND_IN_LOG, and runs the command once, with no variables, as under --export=NONE.
+# srun appends its options to STAND_IN_LOG, and runs the command once, with no variables but HOME, as under --export=NONE.
 set -euo pipefail
 
 case "${0##*/} ${1:-}" in
@@ -20,4 +20,4 @@ while [[ $1 == -* ]]; do
     shift
 done
 echo "${options[*]}" >>"$STAND_IN_LOG"
-exec env -i "$@"
+exec env -i HOME="${HOME:-/}" "$@"
