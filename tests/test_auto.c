@@ -35,7 +35,8 @@ TEST(little_bandwidth_means_recomputing_and_much_means_caching) {
     for (int l = 0; l < SB_LENGTH(laws); l++) {
         sb_problem *problem = cube_of(laws[l].material);
         for (int rich = 0; rich < 2; rich++) {
-            const sb_settings settings = choose(problem, SB_VARIANT_AUTO, rich ? 400e9 : 4e9);
+            const double poor = 0.5e9 * sb_lanes(SB_DOUBLE); // little beside what the core can compute
+            const sb_settings settings = choose(problem, SB_VARIANT_AUTO, rich ? 400e9 : poor);
             const sb_tangent_kernel *fine = sb_tangent_kernel_for(problem, settings.variant, 2, SB_DOUBLE);
             const sb_tangent_kernel *level = sb_tangent_kernel_for(problem, settings.level_variant, 2, SB_FLOAT);
             assert_int_equal(settings.variant_reason, SB_REASON_ASSUMED);

@@ -72,8 +72,10 @@ TEST(cg_in_float_stops_where_round_off_takes_over) {
 }
 
 TEST(an_ill_conditioned_solve_changes_to_double) {
-    sb_problem *problem = shipped_problem("cook-2d", 2, 4);
-    problem->materials[0].moduli[SB_LAMBDA] = 5000 * problem->materials[0].moduli[SB_MU];
+    sb_problem *problem =
+        problem_from_text("[mesh]\nbuiltin = box\nsize = 4, 1\ncells = 4, 1\nrefine = 4\n[discretization]\ndegree = 2\n"
+                          "[material]\nshear_modulus = 1\npoisson_ratio = 0.4999\n"
+                          "[boundary foot]\nx = 0\ndisplacement = 0, 0\n[boundary head]\nx = 4\ntraction = 0, 1\n");
     assert_int_equal(solve_once(problem, sb_settings_default(SB_SOLVER_GMG), 1e-6).precision, SB_DOUBLE);
 }
 

@@ -24,9 +24,10 @@ test_markers_are_called_in_order_on_every_thread() {
 test_each_solver_phase_is_a_region() {
     spied_on "${measuring[@]}" strainbench solve holes-2d --steps 1
     for log in markers.*; do
-        for phase in setup residual tangent smoothing transfer coarse_solve dot_products; do contains "$log" "worker start solve:$phase"; done
+        for phase in setup residual tangent smoothing transfer dot_products; do contains "$log" "worker start solve:$phase"; done
         awk '$2 == "start" && open[$1 $3]++ || $2 == "stop" && !open[$1 $3]-- { bad = 1 } END { for (r in open) bad += open[r]; exit bad }' "$log"
     done
+    grep -q 'worker start solve:coarse_solve' markers.* # only the first rank has the last levels
 }
 
 # LIKWID 5.5.2 takes a region for the first one with whose name its own begins.

@@ -175,7 +175,7 @@ real_likwid() {
     (($(env -u OMP_NUM_THREADS strainbench doctor --query cores) >= 2)) || skip 'one core'
     local perfctr library
     perfctr=$(command -v likwid-perfctr)
-    library=$(ldd "$build/strainbench" | awk '/liblikwid/ { print $3; exit }')
+    library=$(ldd "$build/strainbench" | awk '/liblikwid\.so/ { print $3 }')
     [[ $(ldd "$library") == */libhwloc.so.15* ]] || skip "this LIKWID has an hwloc of its own"
     mkdir bin
     printf '#!/bin/sh\nLD_PRELOAD="%s" exec "%s" -M 0 "$@"\n' "$build/libcounters.so" "$perfctr" >bin/likwid-perfctr

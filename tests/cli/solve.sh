@@ -112,7 +112,7 @@ test_a_degree_that_the_build_lacks_is_refused() {
 }
 
 test_every_command_has_help_with_an_example() {
-    strainbench --version | grep -q '^strainbench [0-9]'
+    [[ $(strainbench --version) == 'strainbench '[0-9]* ]]
     for command in $(strainbench --help | awk '/^  [a-z]+  / { print $1 }'); do
         strainbench "$command" --help >help
         contains help 'Example:'
